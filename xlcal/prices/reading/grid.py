@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from xlcal.cell_names import quote_sheet
 from xlcal.errors import InputError
 from xlcal.prices.reading.limits import MOST_CELLS, MOST_ROWS, check_size
 
@@ -70,6 +71,6 @@ def column_letter(column: int) -> str:
 
 
 def sheet_places(sheet: str, top: int, left: int, file: str = "") -> Callable[[int, int], str]:
-    quoted = sheet if sheet.isidentifier() else "'" + sheet.replace("'", "''") + "'"
+    quoted = quote_sheet(sheet)
     suffix = f" of {file}" if file else ""
     return lambda row, column: f"{quoted}!{column_letter(left + column)}{top + row + 1}{suffix}"

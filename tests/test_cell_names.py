@@ -1,0 +1,17 @@
+import pytest
+
+from xlcal.cell_names import quote_sheet
+
+
+@pytest.mark.parametrize(
+    ("sheet", "quoted"),
+    [
+        ("Prices", "Prices"),
+        ("Börse_2", "Börse_2"),
+        ("Henry Hub", "'Henry Hub'"),
+        ("2024", "'2024'"),
+        ("Bob's", "'Bob''s'"),
+    ],
+)
+def test_a_sheet_is_quoted_unless_its_name_is_one_word(sheet, quoted):
+    assert quote_sheet(sheet) == quoted
