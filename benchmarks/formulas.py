@@ -9,8 +9,8 @@ from time import perf_counter
 
 import numpy as np
 
-from xlcal.excel import worksheet
-from xlcal.excel.calibration_formulas import RESULTS
+from xlcal.excel.formulas import worksheet
+from xlcal.excel.formulas.calibration_formulas import RESULTS
 
 DAYS = 12 * 261
 # xlwings imports matplotlib if it is there, as it is beside the peers. That would flatter the ratio.

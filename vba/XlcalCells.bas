@@ -1,5 +1,5 @@
 Attribute VB_Name = "XlcalCells"
-' Between a formula's wrapper and Python. xlcal/excel/worksheet.py is the other end.
+' Between a formula's wrapper and Python. xlcal/excel/formulas/worksheet.py is the other end.
 Option Explicit
 Option Private Module
 

@@ -1,5 +1,5 @@
 Attribute VB_Name = "XlcalRibbon"
-' The buttons. Each one's tag names a function in xlcal/excel/macros.py.
+' The buttons. Each one's tag names a function in xlcal/excel/ribbon/macros.py.
 Option Explicit
 
 Private working As Boolean

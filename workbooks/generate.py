@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from xlcal.excel.examples import EXAMPLES
+from xlcal.excel.examples.calibration_examples import EXAMPLES
 from xlcal.files import write_whole
 
 

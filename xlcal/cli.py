@@ -177,20 +177,20 @@ def _advice(given: argparse.Namespace) -> None:
 
 
 def _build(given: argparse.Namespace) -> None:
-    from xlcal.excel.build import build_addin
+    from xlcal.excel.addin.build import build_addin
 
     build_addin(Path(given.out))
     print(f"Wrote {given.out}")
 
 
 def _install(given: argparse.Namespace) -> None:
-    from xlcal.excel.install import install, uninstall
+    from xlcal.excel.addin.install import install, uninstall
 
     print(*(install() if given.command == "install" else uninstall()), sep="\n")
 
 
 def _doctor(_: argparse.Namespace) -> int:
-    from xlcal.excel.doctor import examine
+    from xlcal.excel.addin.doctor import examine
 
     findings = examine()
     for finding in findings:

@@ -15,8 +15,8 @@ from PIL import Image, ImageOps
 from python_calamine import CalamineWorkbook
 
 from xlcal import samples
-from xlcal.excel import examples, transport_example
-from xlcal.excel.example_book import example_workbook
+from xlcal.excel.examples import calibration_examples, transport_example
+from xlcal.excel.examples.example_book import example_workbook
 from xlcal.options import Options
 
 _A_PAGE_A_SHEET = "pdf:calc_pdf_Export:" + json.dumps({"SinglePageSheets": {"type": "boolean", "value": "true"}})
@@ -61,5 +61,5 @@ if __name__ == "__main__":
         "settings": ("xlcal Settings", 1100, 570),
     }
     draw(example_workbook(samples.gas_hubs(), Options(), lambda *_: None, results=True), sheets, here)
-    draw(examples.gas_hubs(), {"formulas": ("Calibration", 2000, 490)}, here)
+    draw(calibration_examples.gas_hubs(), {"formulas": ("Calibration", 2000, 490)}, here)
     draw(transport_example.build(), {"transport": ("Transport", 900, 900)}, here)

@@ -8,7 +8,7 @@ __all__ = ["calculated_elsewhere", "office", "open_in_excel"]
 
 @pytest.fixture(scope="session")
 def built_addin(tmp_path_factory):
-    from xlcal.excel.build import build_addin
+    from xlcal.excel.addin.build import build_addin
 
     path = tmp_path_factory.mktemp("addin") / "xlcal.xlam"
     build_addin(path)

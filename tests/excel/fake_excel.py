@@ -28,7 +28,7 @@ from pyopenvba.interpreter._objects import VBAObject
 
 from tests.excel.fake_drawings import ChartObjects, FormatConditions
 from tests.excel.windows import ERROR_CODES, ComError, windows
-from xlcal.excel import worksheet
+from xlcal.excel.formulas import worksheet
 
 # By their numbers in Application.International.
 ENGLISH = {3: ".", 4: ",", 5: ",", 18: ":", 19: "y", 20: "m", 21: "d", 22: "h", 23: "m", 24: "s", 26: "General"}

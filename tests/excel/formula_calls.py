@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tests.excel.windows import call_udf
-from xlcal.excel.worksheet import FAILURE_MARK
+from xlcal.excel.formulas.worksheet import FAILURE_MARK
 
 
 class FormulaError(Exception):

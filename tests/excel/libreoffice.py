@@ -204,7 +204,7 @@ def _reply(message):
 def _addin_modules():
     from pyopenvba import ExcelFile
 
-    from xlcal.excel.build import build_addin
+    from xlcal.excel.addin.build import build_addin
 
     with tempfile.TemporaryDirectory() as folder:
         build_addin(Path(folder) / "xlcal.xlam")

@@ -6,7 +6,7 @@ from contextlib import redirect_stdout
 import xlwings as xw
 
 from xlcal.errors import InputError
-from xlcal.excel.failures import reason
+from xlcal.excel.formulas.failures import reason
 
 MACROS = (
     "calibrate",
@@ -28,7 +28,7 @@ def press(macro: str) -> str:
     try:
         if macro not in MACROS:
             raise InputError(f"This version of xlcal has no macro '{macro}'. Run 'xlcal install' and restart Excel.")
-        from xlcal.excel import macros
+        from xlcal.excel.ribbon import macros
 
         getattr(macros, macro)()
     except Exception as error:

@@ -5,7 +5,8 @@ Values cross raw, because xlwings' converters would make error cells look empty,
 
 import xlwings as xw
 
-from xlcal.excel import buttons, worksheet
+from xlcal.excel import buttons
+from xlcal.excel.formulas import worksheet
 
 
 def calculate(*message: object) -> object:

@@ -11,7 +11,7 @@ import xlwings as xw
 
 from xlcal.api import calibrate_history
 from xlcal.errors import InputError, some_of
-from xlcal.excel.cells import Cells
+from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.dialogs import show_progress

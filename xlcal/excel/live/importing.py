@@ -15,10 +15,10 @@ from xlcal.excel.live.addresses import LAST_COLUMN, LAST_ROW
 from xlcal.excel.live.calibrating import with_way_to_settings
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.dialogs import show_progress
+from xlcal.excel.live.pages import price_sheet
 from xlcal.excel.live.settings import read_settings
 from xlcal.excel.live.state import load_state
 from xlcal.excel.live.writer import draw
-from xlcal.excel.pages import price_sheet
 from xlcal.options import Options
 from xlcal.prices.history import History
 from xlcal.prices.reading import read_files, read_range

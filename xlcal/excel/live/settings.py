@@ -6,15 +6,15 @@ from functools import partial
 import xlwings as xw
 
 from xlcal.errors import InputError
-from xlcal.excel.cells import Cells
+from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address, reference
 from xlcal.excel.live.changes import Changes
 from xlcal.excel.live.native import native
+from xlcal.excel.live.pages import ENTRY, KEY, Page
 from xlcal.excel.live.state import check_format
 from xlcal.excel.live.values import area_of, read_values
 from xlcal.excel.live.writer import draw
-from xlcal.excel.pages import ENTRY, KEY, Page
 from xlcal.options import DEFINITIONS, Options
 from xlcal.report.canvas import HEADER, PROSE, REMARK
 from xlcal.report.sheet import Area, Block, Sheet

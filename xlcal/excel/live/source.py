@@ -6,7 +6,7 @@ from itertools import takewhile
 import xlwings as xw
 
 from xlcal.errors import InputError
-from xlcal.excel.cells import Cells, is_blank
+from xlcal.excel.formulas.cells import Cells, is_blank
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address, bounds, label, overlap, parse_areas, shape
 from xlcal.excel.live.changes import Changes

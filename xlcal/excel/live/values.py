@@ -7,7 +7,7 @@ from typing import Any
 
 import xlwings as xw
 
-from xlcal.excel.cells import error_name
+from xlcal.excel.formulas.cells import error_name
 from xlcal.excel.live.addresses import address, parse_areas, shape
 from xlcal.excel.live.native import native
 from xlcal.periods import serial_epoch

@@ -1,0 +1,49 @@
+"""format_1.xlsx is a trader's workbook as xlcal 0.1 left it. Never make it again: every release must take it up.
+
+It has `hub_rows(300)`, the settings below, every result sheet, and formulas on the results in Deal!B2:B7.
+"""
+
+from pathlib import Path
+
+import pytest
+
+from tests.excel.desk import fit_of, hub_rows, vols_by_series, vols_of
+from xlcal.excel.ribbon import macros
+
+FROZEN = Path(__file__).parents[1] / "format_1.xlsx"
+SETTINGS = {"vol": "seasonal", "start": "2020-02-01", "confidence": 0.9, "outliers": 0.01}
+
+
+def deal_figures(rows):
+    def in_month(buckets, month):
+        return next(bucket for bucket in buckets if month in bucket["months"])
+
+    fit = fit_of(rows, **SETTINGS)
+    north, south = fit["factors"]["North"], fit["factors"]["South"]
+    return [
+        *[in_month(south["vol"], 2)["value"]] * 2,  # by cell, and by name
+        in_month(north["vol"], 7)["upper"],
+        fit["series"]["South"]["rate"]["value"],
+        in_month(fit["correlations"], 12)["value"][0][1],
+        north["residuals"]["excess_kurtosis"],
+    ]
+
+
+def test_it_recalibrates_whole_with_its_settings_and_formulas(open_in_excel, tmp_path):
+    excel, longer = open_in_excel(FROZEN), hub_rows(340)
+    titles, (_, names), before = excel.titles, excel.contents(), excel.cells("Deal", "B2:B7").value
+    excel.cells("Prices", "A302").value = longer[301:]
+    assert excel.press(macros.recalibrate) == []
+
+    sheets, names_now = excel.contents()
+    assert excel.titles[: len(titles)] == titles
+    assert [title for title in excel.titles if title.endswith(" 2")] == []
+    assert set(names) <= set(names_now)
+    assert vols_by_series(excel.named("xlcal_vol")) == vols_of(longer, **SETTINGS)
+    assert excel.cells("Deal", "B2:B7").value == pytest.approx(deal_figures(longer), rel=1e-9)
+    assert any(f"South: rate {before[3]:.2f} to" in str(cell) for cell in sheets["xlcal Summary"].values())
+
+    excel.file_to_save = tmp_path / "report.xlsx"
+    assert not excel.press(macros.export_report)[0].failed
+    for title, cells in open_in_excel(excel.file_to_save).contents()[0].items():
+        assert set(sheets[f"xlcal {title}"]) == set(cells), "nothing is left over from the old results"

@@ -1,0 +1,1 @@
+"""The example and help workbooks."""
