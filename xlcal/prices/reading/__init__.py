@@ -1,7 +1,14 @@
-"""Files, ranges and DataFrames to dated price series.
+"""Files, ranges and DataFrames to dated price series, in five steps. A step imports only from those before it.
 
-Each becomes a grid. Its tables are found (`tables`, `sections`), then the time of each row (`timing`) and the prices
-and names (`pieces`). The pieces are put on one clock (`moments`) and merged (`merging`).
+| step           | hands on                                                                          |
+| `step1_files`  | a `Grid` of cells for each sheet or text file; a range or a frame starts as one   |
+| `step2_cells`  | a `Column` for each of its columns, with the kind and the value of every cell     |
+| `step3_tables` | each `Table`, with the `Body` of its dated rows and the `Header` of each column   |
+| `step4_times`  | an `Outline` of each table, and the `Stamps` of its rows on the source's clock    |
+| `step5_series` | a `Piece` for each run of one series' prices, and from all the pieces a `History` |
+
+All steps share `grid`, `words`, `zones`, `limits`, and the `account` of rows and notes. `frames` is the short way for
+a DataFrame that is already clean.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,8 +21,8 @@ from xlcal.prices.history import History
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.frames import read_frame
 from xlcal.prices.reading.grid import Grid, Origin, grid_of, sheet_places
-from xlcal.prices.reading.histories import read_grids
-from xlcal.prices.reading.sources import file_grids
+from xlcal.prices.reading.step1_files.formats import file_grids
+from xlcal.prices.reading.step5_series.sheets import read_grids
 
 __all__ = ["read_files", "read_frame", "read_range"]
 

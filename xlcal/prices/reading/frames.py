@@ -11,14 +11,14 @@ from xlcal.options import Options
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.history import History
 from xlcal.prices.reading.account import Account
-from xlcal.prices.reading.columns import label_of
-from xlcal.prices.reading.fields import best_fields
 from xlcal.prices.reading.grid import Grid, Origin
-from xlcal.prices.reading.histories import read_grids
 from xlcal.prices.reading.limits import MOST_CELLS, check_size
-from xlcal.prices.reading.merging import merge
-from xlcal.prices.reading.pieces import UNNAMED
-from xlcal.prices.reading.stamps import Piece, plain_stamps
+from xlcal.prices.reading.step2_cells.columns import label_of
+from xlcal.prices.reading.step3_tables.price_fields import best_fields
+from xlcal.prices.reading.step4_times.stamps import plain_stamps
+from xlcal.prices.reading.step5_series.merging import merge
+from xlcal.prices.reading.step5_series.pieces import UNNAMED, Piece
+from xlcal.prices.reading.step5_series.sheets import read_grids
 
 _SOURCE = "the frame"
 

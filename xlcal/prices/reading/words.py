@@ -7,6 +7,7 @@ from functools import lru_cache
 CURRENCIES = "usd|eur|gbp|gbx|cad|aud|nzd|chf|nok|sek|dkk|pln|czk|huf|ron|jpy|cny|inr|brl|mxn|sgd|zar"
 MEASURES = "[kmg]whr?|[kmg]w|mmbtu|dth|gj|therms?|thm?|bbls?|barrels?|gal|gallons?|m?t|tonnes?|tons?|mcf|m3|kg|lb"
 UNIT_WORDS = f"{CURRENCIES}|{MEASURES}|[$€£¥]|dollars?|euros?|cents?|pence|per|million|btu"
+HOUR_WORDS = "he|hb|hours?|hrs?|stunde|heures?|hora|ora|uur|godzina|hodina|timme|tunti|saat"
 PRICE_WORDS = "prices?|px|prc|lb?mp|spp|rrp|mcp|smp|preise?|prix|precio|prezzo|preco|prijs|pris|cena|kurs|trdprc"
 
 
@@ -37,14 +38,14 @@ says_time = Words(
     r"|^data$|(?:day|tag|jour|dia|month|week|period|interval|hour)(?: (?:start|begin|end|of|from)\w*)?$",
     unless=_NOT_A_TIME,
 )
-FOREIGN_HOURS = "stunde|heures?|hora|ora|uur|godzina|hodina|timme|tunti|saat"
-says_hour = Words(rf"hours?|hrs?|he|hb|^h$|hour(?:end|begin)\w*|{FOREIGN_HOURS}", unless=_NOT_A_TIME)
+says_hour = Words(rf"{HOUR_WORDS}|^h$|hour(?:end|begin)\w*", unless=_NOT_A_TIME)
 says_period = Words(r"period\w*|\w*interval|sp|slot|isp|ptu|qh|quarter|viertelstunde|時刻\w*", unless=_NOT_A_TIME)
 says_minute = Words("minutes?|^min$")
 says_start = Words(r"\w*(?:start|begin)\w*|from|von|hb|debut|inicio")
 says_end = Words(
     r"end|ending|ended|\w+end(?:ing|time)\w*|end(?:time|date)|he|to|bis|ende|fin|until", unless="from|start"
 )
+says_utc = Words("utc|gmt|zulu", unless="local")
 says_trade = Words(r"trad\w+|transaction|quote|pricing|assessment|as ?of|business|handelstag|auction")
 says_delivery = Words(r"deliver\w*|flow|liefer\w*|opr|operating")
 says_other_date = Words(

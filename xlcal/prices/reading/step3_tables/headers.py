@@ -1,0 +1,99 @@
+"""What the rows above the prices call each column."""
+
+import re
+from dataclasses import dataclass
+
+from xlcal.prices.reading.step2_cells.columns import BLANK, NUMBER, TEXT, Column
+from xlcal.prices.reading.step2_cells.date_numbers import serial_label
+from xlcal.prices.reading.step3_tables.layouts import Table
+from xlcal.prices.reading.step3_tables.price_fields import is_field, is_no_price
+from xlcal.prices.reading.step3_tables.sections import Section
+from xlcal.prices.reading.words import Words, says_only_units, says_time
+
+_says_identity = Words(
+    r"^(?:(?:series|hub|node|security|instrument) )?"
+    r"(?:security|ticker|symbol|instrument|ric|series|name|hub|node|location|product|description|commodity|contract)$"
+)
+
+
+_says_detail = Words(r"^(?:sources?|units?|uom|currency|ccy|frequency|notes?|comments?|code|type|provider)$")
+
+
+@dataclass(frozen=True)
+class Header:
+    label: str  # the nearest that says anything
+    owner: str  # what a higher row calls it, where the label is only a field or is shared
+
+    @property
+    def name(self) -> str:
+        return self.owner if self.owner and is_field(self.label) else f"{self.owner} {self.label}".strip()
+
+
+def read_headers(table: Table, section: Section, dates: Column, columns: list[Column]) -> list[Header]:
+    lines = [(row, [_label(table, column, row) for column in columns]) for row in section.headers]
+    lines = [(row, labels) for row, labels in lines if any(labels)]
+    lines = [line for line in lines if not all(map(says_only_units, filter(None, line[1])))] or lines
+    lines = [(row, labels) for row, labels in lines if not _says_detail(dates.label(row))] or lines
+    if not lines:
+        return [Header("", _above_dates(table, dates, section.above))] * len(columns)
+    (nearest, labels), higher = lines[0], lines[1:]
+    for row, upper in higher[:2]:
+        if _are_fields(upper) and not _are_fields(labels) and len(set(labels)) < len(labels):  # fields above tickers
+            return list(map(Header, _spread(upper), labels))
+        if row == nearest - 1:  # a header merged down over two rows
+            labels = [label or above for label, above in zip(labels, upper, strict=True)]
+    shared = len(set(filter(None, labels))) < sum(map(bool, labels))
+    if not shared and not _are_fields(labels):
+        return [Header(label, "") for label in labels]
+    owners = _owners(table, dates, columns, [row for row in section.above or section.headers if row < nearest], higher)
+    return list(map(Header, labels, owners))
+
+
+def title_of(table: Table, section: Section) -> str:
+    """The nearest line above a section that is not one of its headers."""
+    for row in section.above:
+        labels = [column.label(row) for column in table.columns if column.kinds[row] != BLANK]
+        if len(labels) == 1 and row not in section.headers[:1]:
+            return labels[0]
+    return ""
+
+
+def _label(table: Table, column: Column, row: int) -> str:
+    if column.kinds[row] == NUMBER and (day := serial_label(column.numbers[row], table.origin.date1904)):
+        return day
+    return column.label(row).removeprefix("'")
+
+
+def _are_fields(labels: list[str]) -> bool:
+    return any(labels) and all(is_field(label) or is_no_price(label) for label in labels)
+
+
+def _spread(labels: list[str], first: str = "") -> list[str]:
+    """A merged cell has its text in its first column only."""
+    spread = [first]
+    for label in labels:
+        spread.append(label or spread[-1])
+    return spread[1:]
+
+
+def _owners(
+    table: Table, dates: Column, columns: list[Column], above: list[int], higher: list[tuple[int, list[str]]]
+) -> list[str]:
+    left = table.columns[0]
+    for row, labels in higher:
+        if _says_identity(left.label(row).rstrip(": ")) and left not in columns:
+            return _spread(labels)
+    for row, labels in higher:
+        is_setting = table.alone and left not in columns and left.label(row) and sum(map(bool, labels)) == 1
+        if not is_setting and not _are_fields(labels) and not says_time(next(filter(None, labels))):
+            return _spread(labels, "" if table.alone else dates.label(row))
+    return [_above_dates(table, dates, above)] * len(columns)
+
+
+def _above_dates(table: Table, dates: Column, above: list[int]) -> str:
+    """The name in a line such as `Ticker: NG1`; or, for one table among several, whatever stands over its dates."""
+    labels = [c.label(row) for row in above for c in dict.fromkeys([dates, table.columns[0]]) if c.kinds[row] == TEXT]
+    for label in labels:
+        if (pair := re.fullmatch(r"[# ]*([\w ]+?) ?[:=] ?(.+)", label)) and _says_identity(pair[1]):
+            return pair[2]
+    return "" if table.alone else next((label for label in labels if not says_time(label)), "")

@@ -1,0 +1,1 @@
+"""The dates and hours of a table to a stamp for each row, on the clock of the source."""

@@ -1,0 +1,1 @@
+"""Stamped tables to named series on one time axis."""
