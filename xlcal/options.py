@@ -9,11 +9,12 @@ from typing import Any
 from xlcal import option_values as values
 from xlcal.errors import InputError, suggestion
 from xlcal.option_values import PerSeries
-from xlcal.periods import Granularity, serial_epoch
+from xlcal.periods import WANDERING, Granularity, serial_epoch
 
 MODELS = ("lognormal", "normal", "black-scholes")
 _BUCKETS = ("monthly", "quarterly", "seasonal", "flat")
 _GROUPS = "groups such as Dec-Feb,Mar-May,Jun-Aug,Sep-Nov"
+_MOST_LAG = 5
 _SERIALS = range(10_000, 200_000)  # 1927 to 2447; a smaller number is a year
 
 
@@ -60,6 +61,34 @@ def _reading(help: str, parse: Callable[[object], Any], other: str) -> Any:
     return _option(help, parse, other=other, blank="detected", reading=True)
 
 
+def _level(value: object) -> Granularity:
+    word = values.text(value).lower()
+    if word != WANDERING.name and (hint := suggestion(word, [WANDERING.name])):
+        raise ValueError(f"it is not one of the choices.{hint}")
+    return WANDERING if word == WANDERING.name else values.level_buckets(value)
+
+
+def _lag(value: object) -> int:
+    steps = values.number_between(-_MOST_LAG, _MOST_LAG)(value)
+    if not steps.is_integer():
+        raise ValueError("it is not a whole number of steps")
+    return int(steps)
+
+
+def _lags(value: object) -> tuple[tuple[str, str], ...]:
+    if all(values.text(item).lower() == "none" for item in values.items(value)):
+        return ()
+    given = values.per_series(_lag, 0)(value)
+    if given.default:
+        raise ValueError("it does not name a series")
+    return tuple((name, str(steps)) for name, steps in given.named)
+
+
+def _strips(value: object) -> tuple[str, ...]:
+    """They stay whole, as names do."""
+    return tuple(strip for strip in map(values.text, values.items(value)) if strip.lower() != "none")
+
+
 @dataclass(frozen=True)
 class Options:
     """Checked, hashable settings. Make them with `parse`, `from_text` or `from_cells`."""
@@ -98,9 +127,10 @@ class Options:
         "Correlation buckets, which repeat every year.", values.repeating_buckets, _BUCKETS, _GROUPS
     )
     level: Granularity = _option(
-        "Buckets of the level that prices revert to. They do not repeat: each year has its own.",
-        values.level_buckets,
-        ["monthly", "quarterly", "seasonal", "yearly", "flat"],
+        "The level that prices revert to. Wandering makes it a random walk: use that to price beyond a week. The "
+        "others fix it within buckets, as the paper does, and each year has its own.",
+        _level,
+        ["monthly", "quarterly", "seasonal", "yearly", "flat", WANDERING.name],
         _GROUPS,
     )
     start: date | None = _option(
@@ -175,6 +205,39 @@ class Options:
         choices=["refuse", "last"],
         reading=True,
     )
+    # New options go last, so that no row of the settings sheet moves.
+    clock: str = _option(
+        "Trading gives each step between consecutive trading days the same length. Calendar counts a weekend as "
+        "three days, as the paper does.",
+        choices=["calendar", "trading"],
+    )
+    lag: tuple[tuple[str, str], ...] = _option(
+        "Takes a series' price as known that many steps earlier, as for next-day gas that trades before futures "
+        "settle.",
+        _lags,
+        ["none"],
+        "NAME=1",
+        repeats=True,
+    )
+    bad_prices: str = _option(
+        "What to do with prices that look mistyped, such as 9999 or a slipped decimal. Either way they are listed.",
+        choices=["keep", "drop"],
+    )
+    curve: tuple[str, ...] = _option(
+        "A strip of nearby futures contracts, nearest first. The first names the series. It needs the option rolls.",
+        _strips,
+        ["none"],
+        "names joined by +, such as NG_C1+NG_C2+NG_C3",
+        repeats=True,
+    )
+    spikes: str = _option(
+        "Separate measures the spikes of daily prices apart from the everyday moves, and prices with both.",
+        choices=["keep", "separate"],
+    )
+
+    @property
+    def wandering(self) -> bool:
+        return self.level == WANDERING
 
     def __post_init__(self) -> None:
         if self.start and self.end and self.start > self.end:

@@ -74,3 +74,7 @@ def _run_of_months(text: str) -> tuple[int, ...]:
 
 def _label(group: tuple[int, ...]) -> str:
     return MONTHS[group[0] - 1] + (f"-{MONTHS[group[-1] - 1]}" if len(group) > 1 else "")
+
+
+# A level that is a random walk is tabled by month, and series that cannot have one keep monthly levels.
+WANDERING = Granularity("wandering", Granularity.parse("monthly").groups)

@@ -16,7 +16,7 @@ from xlcal.calibration.result import Calibration
 from xlcal.estimation.joint import correlate
 from xlcal.estimation.steps import run_starts
 from xlcal.options import DEFINITIONS
-from xlcal.periods import Granularity
+from xlcal.periods import WANDERING, Granularity
 
 _MONTHLY = Granularity.parse("monthly")
 
@@ -48,7 +48,8 @@ def compare(calibration: Calibration) -> list[Candidate]:
 
 def _choices(option: str, in_use: Granularity) -> list[Granularity]:
     """Coarsest first, so that it wins a tie."""
-    return list(dict.fromkeys([*map(Granularity.parse, reversed(DEFINITIONS[option].choices)), in_use]))
+    buckets = [choice for choice in reversed(DEFINITIONS[option].choices) if choice != WANDERING.name]
+    return list(dict.fromkeys([*map(Granularity.parse, buckets), in_use]))
 
 
 def _above_best(candidates: Iterable[Candidate]) -> list[Candidate]:
