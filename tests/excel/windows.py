@@ -15,7 +15,7 @@ from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 from unittest.mock import MagicMock, patch
 
-import xlwings
+from xlcal.excel.bridge import xw as xlwings
 
 _PYWIN32 = {
     "": "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com",
@@ -41,8 +41,8 @@ ERROR_CODES = {
 }
 
 
-class ComError(Exception):
-    """pywintypes.com_error, with its four arguments."""
+class ComError(importlib.import_module("pywintypes").com_error if sys.platform == "win32" else Exception):
+    """pywintypes.com_error, with its four arguments. On Windows, xlwings' engine catches only the real one."""
 
     def __init__(self, hresult=-2147352567, strerror="Exception occurred.", excepinfo=None, argerror=None):
         super().__init__(hresult, strerror, excepinfo, argerror)

@@ -3,9 +3,8 @@
 Values cross raw, because xlwings' converters would make error cells look empty, and visit every cell in Python.
 """
 
-import xlwings as xw
-
 from xlcal.excel import buttons
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas import worksheet
 
 
