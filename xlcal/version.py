@@ -1,3 +1,3 @@
 """The release number, which the package and the add-in share."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
