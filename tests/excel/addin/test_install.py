@@ -14,7 +14,7 @@ import pytest
 
 from tests.needs import missing
 from xlcal.errors import InputError
-from xlcal.excel.addin import build, doctor
+from xlcal.excel.addin import build, doctor, trial
 from xlcal.excel.addin.doctor import examine
 from xlcal.excel.addin.install import install, uninstall
 from xlcal.excel.addin.machine import Machine
@@ -38,6 +38,12 @@ def make_machine(folder, system, user="Zoë O'Neil & Co"):
     for name in DLLS if system == "win32" else []:
         (home / "xlcal env" / name).touch()
     return Machine(system, home, home / "AppData" / "Roaming", interpreter, folder / "Python", "cp1252")
+
+
+@pytest.fixture(autouse=True)
+def without_the_dll(monkeypatch):
+    """Doctor starts the program that the command names. tests/wine has the real DLL."""
+    monkeypatch.setattr(doctor, "try_through_dll", lambda _, line: trial.try_directly(shlex.split(line)[0], False))
 
 
 @pytest.fixture
@@ -158,6 +164,19 @@ def test_a_missing_dll_stops_install_and_is_found_by_doctor(windows):
     assert faults(windows) == {}
 
 
+@pytest.mark.parametrize(("platform", "said"), [("win32", "is 32-bit"), ("win-arm64", "is for ARM64")])
+def test_a_python_for_which_there_are_no_dlls_is_told_which_to_get(windows, platform, said):
+    for name in DLLS:
+        (windows.home / "xlcal env" / name).unlink()
+    machine = replace(windows, platform=platform)
+    with pytest.raises(InputError) as refusal:
+        install(machine)
+    for remedy in (str(refusal.value), faults(machine)["DLLs"].remedy):
+        assert said in remedy
+        assert "Windows installer (64-bit)" in remedy
+        assert "reinstall" not in remedy
+
+
 @pytest.mark.parametrize(("name", "newer"), [("__version__", "9.0"), ("version", lambda _: "9.0")])
 def test_doctor_finds_an_addin_older_than_the_packages(machine, monkeypatch, name, newer):
     install(machine)
@@ -179,7 +198,7 @@ def test_doctor_finds_an_addin_that_runs_another_python(machine, tmp_path):
 def test_doctor_names_what_the_interpreter_cannot_load(machine):
     install(machine)
     script(machine.interpreter, f'exec {shlex.quote(sys.executable)} -S "$@"')
-    assert "No module named 'xlwings'" in faults(machine)["Interpreter"].detail
+    assert "No module named 'xlcal'" in faults(machine)["Interpreter"].detail
 
 
 @pytest.mark.parametrize("damage", ["cut short", "macros stripped"])

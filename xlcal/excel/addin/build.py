@@ -17,6 +17,7 @@ from xlcal.files import check_destination, write_whole
 from xlcal.version import __version__
 
 CONFIG_SHEET = "xlcal.conf"
+CLASS_ID = "$(CLSID)"  # the DLL fills it in
 _TEMPLATE_MODULES = {"ThisWorkbook", "Sheet2", "xlwings", "Dictionary", "RibbonMyAddin"}
 _PROPERTIES = (
     '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>'
@@ -62,9 +63,19 @@ def template() -> Path:
     return path
 
 
+def server_command(interpreter: str) -> str:
+    """What xlwings' DLL starts on Windows, once and without a shell. It holds nothing of any workbook.
+
+    -E and -P keep PYTHONPATH and the working directory, often a workbook's folder, off the module path.
+    """
+    code = f"import os, sys; os.chdir(sys.prefix); from xlcal.excel.server import serve; serve('{CLASS_ID}')"
+    return f'"{interpreter}" -E -P -c "{code}"'
+
+
 def addin_bytes(interpreter: str) -> bytes:
     """The same bytes for the same interpreter and versions."""
     config = {"INTERPRETER": interpreter, "XLCAL_VERSION": __version__, "XLWINGS_VERSION": version("xlwings")}
+    config["COMMAND"] = server_command(interpreter)
     with TemporaryDirectory() as folder:
         draft = Path(folder) / "xlcal.xlam"
         _write_package(draft, config)

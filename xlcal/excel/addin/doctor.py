@@ -1,26 +1,25 @@
 """Checks an installation from outside Excel, and gives a remedy for each fault."""
 
-import subprocess
 import zipfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 
-from xlcal.excel.addin.build import CONFIG_SHEET
+from xlcal.excel.addin.build import CONFIG_SHEET, server_command
+from xlcal.excel.addin.dll import CallError, NotStartedError
 from xlcal.excel.addin.install import dll_remedy, holds, missing_dlls, scripts
 from xlcal.excel.addin.machine import NO_EXCEL, Machine
+from xlcal.excel.addin.trial import try_directly, try_through_dll
 from xlcal.version import __version__
 
 _REINSTALL = "Quit Excel and run 'xlcal install'."
-_PATIENCE = 120  # seconds, as long as xlwings waits for Python
-_PROBE = "import xlwings, xlcal.excel.udf, xlcal.excel.ribbon.macros, xlcal.version as v; {}print(v.__version__)"
 _POLICIES = (
     "Excel's own settings and security policies cannot be seen from here. If the xlcal tab is missing, look in File, "
     "Options, Add-ins, Manage: Disabled Items. If all else passes and Excel still gets no answer, ask IT about "
     "Defender's rules 'Block all Office applications from creating child processes' and "
     "'Block Win32 API calls from Office macros'. The command line works under both."
 )
-_BRIDGES = {"win32": "import xlwings.com_server; ", "darwin": "import appscript; "}
 
 
 @dataclass(frozen=True)
@@ -34,20 +33,17 @@ class Finding:
 def examine(machine: Machine | None = None) -> list[Finding]:
     machine = machine or Machine.this_one()
     if not machine.has_excel:
-        return [_interpreter(machine, machine.interpreter), Finding(True, "Add-in", NO_EXCEL)]
+        started = _interpreter(machine.interpreter, lambda: try_directly(machine.interpreter, is_mac=False))
+        return [started, Finding(True, "Add-in", NO_EXCEL)]
 
     addin, config = _addin(machine)
     interpreter = Path(config.get("INTERPRETER") or machine.interpreter)
     findings = [addin]
     if addin.ok:
         findings += [_versions(config), _config(machine, config)]
-    findings.append(_interpreter(machine, interpreter))
     if machine.is_mac:
-        stale = [path.name for path, content in scripts(machine, str(interpreter)).items() if not holds(path, content)]
-        fault = f"{' and '.join(stale)}: missing or out of date in {machine.scripts[0].parent}" if stale else ""
-        return [*findings, _finding("Scripts", f"In {machine.scripts[0].parent}", fault, _REINSTALL)]
-    dlls = _finding("DLLs", "32-bit and 64-bit", missing_dlls(machine, interpreter), dll_remedy())
-    return [*findings, dlls, Finding(True, "Note", _POLICIES)]
+        return findings + _on_mac(machine, interpreter)
+    return findings + _on_windows(machine, interpreter, config.get("COMMAND") or server_command(str(interpreter)))
 
 
 def _finding(check: str, detail: str, fault: str, remedy: str) -> Finding:
@@ -84,17 +80,29 @@ def _config(machine: Machine, config: dict[str, str]) -> Finding:
     return _finding("Config", "The add-in runs this Python", fault, _REINSTALL)
 
 
-def _interpreter(machine: Machine, interpreter: Path) -> Finding:
-    """Start it as the add-in does, and load what the add-in loads."""
-    command = [str(interpreter), "-E", "-P", "-c", _PROBE.format(_BRIDGES.get(machine.system, ""))]
+def _interpreter(interpreter: Path, trial: Callable[[], str], how: str = "") -> Finding:
     try:
-        run = subprocess.run(command, capture_output=True, text=True, errors="replace", timeout=_PATIENCE)
-    except (OSError, subprocess.TimeoutExpired) as error:
-        cause = error.strerror if isinstance(error, OSError) else "it took too long"
+        return Finding(True, "Interpreter", f"{interpreter} {how}loads xlcal {trial()}")
+    except NotStartedError as error:
         remedy = f"If it was moved or removed: {_REINSTALL} Otherwise ask IT whether a policy blocks it."
-        return Finding(False, "Interpreter", f"{interpreter} does not start: {cause}", remedy)
-    if run.returncode:
-        cause = (run.stderr.strip().splitlines() or [f"exit code {run.returncode}"])[-1]
-        remedy = "Install xlcal and its dependencies again with pip in that Python; the add-in ignores PYTHONPATH."
-        return Finding(False, "Interpreter", f"{interpreter} cannot load xlcal: {cause}", remedy)
-    return Finding(True, "Interpreter", f"{interpreter} loads xlcal {run.stdout.strip()}")
+        return Finding(False, "Interpreter", f"{interpreter} does not start: {' '.join(str(error).split())}", remedy)
+    except CallError as error:
+        remedy = (
+            "Install xlcal and its dependencies again with pip in that Python. The add-in ignores PYTHONPATH, "
+            "and has none of the variables that were set at this prompt."
+        )
+        return Finding(False, "Interpreter", f"{interpreter} cannot load xlcal: {error}", remedy)
+
+
+def _on_mac(machine: Machine, interpreter: Path) -> list[Finding]:
+    stale = [path.name for path, content in scripts(machine, str(interpreter)).items() if not holds(path, content)]
+    fault = f"{' and '.join(stale)}: missing or out of date in {machine.scripts[0].parent}" if stale else ""
+    started = _interpreter(interpreter, lambda: try_directly(interpreter, is_mac=True))
+    return [started, _finding("Scripts", f"In {machine.scripts[0].parent}", fault, _REINSTALL)]
+
+
+def _on_windows(machine: Machine, interpreter: Path, command: str) -> list[Finding]:
+    findings = [_finding("DLLs", "32-bit and 64-bit", missing_dlls(machine, interpreter), dll_remedy(machine))]
+    if dll := machine.find_dll(interpreter, 32 if machine.platform == "win32" else 64):
+        findings.append(_interpreter(interpreter, lambda: try_through_dll(dll, command), "starts as in Excel, and "))
+    return [*findings, Finding(True, "Note", _POLICIES)]

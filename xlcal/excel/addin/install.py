@@ -8,7 +8,7 @@ from pathlib import Path
 
 from xlcal.errors import InputError
 from xlcal.excel.addin.build import addin_bytes, vba_text
-from xlcal.excel.addin.machine import NO_EXCEL, Machine
+from xlcal.excel.addin.machine import NO_EXCEL, Machine, dll_name
 from xlcal.files import write_whole
 from xlcal.version import __version__
 
@@ -25,7 +25,7 @@ def install(machine: Machine | None = None) -> list[str]:
         )
     interpreter = _startable_interpreter(machine)
     if lacking := missing_dlls(machine, Path(interpreter)):
-        raise InputError(f"{lacking} {dll_remedy()}")
+        raise InputError(f"{lacking} {dll_remedy(machine)}")
 
     wanted = {machine.addin: addin_bytes(interpreter), **scripts(machine, interpreter)}
     changed = [path for path, content in wanted.items() if not holds(path, content)]
@@ -65,12 +65,18 @@ def holds(path: Path, content: bytes) -> bool:
 def missing_dlls(machine: Machine, interpreter: Path) -> str:
     """A sentence on what is missing, or nothing. Excel's bitness, not Python's, decides which DLL is loaded."""
     folders = machine.dll_folders(interpreter)
-    names = [f"xlwings{bits}-{version('xlwings')}.dll" for bits in (32, 64)]
-    lacking = [name for name in names if folders and not any((folder / name).is_file() for folder in folders)]
+    lacking = [dll_name(bits) for bits in (32, 64) if folders and not machine.find_dll(interpreter, bits)]
     return f"There is no {' or '.join(lacking)} in {' or '.join(map(str, folders))}." if lacking else ""
 
 
-def dll_remedy() -> str:
+def dll_remedy(machine: Machine) -> str:
+    if machine.platform != "win-amd64":
+        kind = {"win32": "32-bit", "win-arm64": "for ARM64"}.get(machine.platform, f"for {machine.platform}")
+        return (
+            f"This Python is {kind}, and xlwings has its DLLs only for 64-bit Intel (x64) Python. Get the "
+            "'Windows installer (64-bit)' from python.org, install xlcal in that Python, and run 'xlcal install' "
+            "from there. It serves 32-bit Excel too, and runs on an ARM computer with Windows 11."
+        )
     return (
         f"Run 'pip install --force-reinstall --no-deps xlwings=={version('xlwings')}'. If xlcal was installed with "
         "--user, which puts the DLLs elsewhere, install it in a virtual environment instead."

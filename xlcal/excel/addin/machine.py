@@ -3,7 +3,9 @@
 import locale
 import os
 import sys
+import sysconfig
 from dataclasses import dataclass
+from importlib.metadata import version
 from pathlib import Path
 
 NO_EXCEL = (
@@ -20,14 +22,14 @@ class Machine:
     interpreter: Path
     base_prefix: Path  # the Python installation behind a virtual environment
     code_page: str
+    platform: str = "win-amd64"  # what this Python was built for, as sysconfig names it
 
     @classmethod
     def this_one(cls) -> "Machine":
         roaming = Path(os.environ.get("APPDATA") or Path.home() / "AppData" / "Roaming")
         # The interpreter is not resolved: in a virtual environment it is a link to one that lacks xlcal.
-        return cls(
-            sys.platform, Path.home(), roaming, Path(sys.executable), Path(sys.base_prefix), locale.getencoding()
-        )
+        python = Path(sys.executable), Path(sys.base_prefix), locale.getencoding(), sysconfig.get_platform()
+        return cls(sys.platform, Path.home(), roaming, *python)
 
     @property
     def is_windows(self) -> bool:
@@ -66,3 +68,11 @@ class Machine:
     def dll_folders(self, interpreter: Path) -> tuple[Path, ...]:
         """Where xlwings' VBA looks for its DLL."""
         return (interpreter.parent, interpreter.parent.parent) if self.is_windows else ()
+
+    def find_dll(self, interpreter: Path, bits: int) -> Path | None:
+        paths = (folder / dll_name(bits) for folder in self.dll_folders(interpreter))
+        return next((path for path in paths if path.is_file()), None)
+
+
+def dll_name(bits: int) -> str:
+    return f"xlwings{bits}-{version('xlwings')}.dll"
