@@ -1,6 +1,9 @@
 """The report file, read back by another library."""
 
+import re
 from datetime import datetime
+from io import BytesIO
+from zipfile import ZipFile
 
 import numpy as np
 import openpyxl
@@ -9,6 +12,7 @@ import pytest
 
 import xlcal
 from benchmarks import histories
+from xlcal.report import workbook
 from xlcal.report.layout import NAMES
 from xlcal.report.sheet import REPORT_FORMAT
 
@@ -119,3 +123,24 @@ def test_a_later_report_keeps_each_series_in_its_column_and_says_what_moved():
     lines = "\n".join(str(row[0]) for row in rows)
     for words in ("What moved since 2026-01-05 09:30", "S2: rate ", "New: S3.", "No longer calibrated: S1."):
         assert words in lines
+
+
+def sheets_of(content):
+    with ZipFile(BytesIO(content)) as book:
+        return {name: re.sub(rb' spans="[\d:]+"', b"", book.read(name)) for name in book.namelist() if "xl/" in name}
+
+
+def test_the_bulk_of_large_sheets_is_what_xlsxwriter_would_have_written(monkeypatch):
+    prices = histories.prices(times=PRICES.index[:200], count=6).set_axis(["a&b", "<r>x</r>", "5%s", "#", 1, 2], axis=1)
+    prices.iloc[50:90, 1:3] = prices.iloc[-30:, -1] = np.nan
+    report = xlcal.calibrate(prices, outliers=0.02).lay_out()
+    given, write = [], workbook._write
+    monkeypatch.setattr(workbook, "_write", lambda *cell: given.append(write(*cell)))
+    plain, cells = sheets_of(workbook.report_bytes(report)), len(given)
+    monkeypatch.setattr(workbook, "_MANY_CELLS", 0)
+    quick = sheets_of(workbook.report_bytes(report))
+    assert len(given) - cells < cells - 2_000
+    assert quick.keys() == plain.keys()
+    # Texts are numbered as they first appear, and formats as they are first used, so those parts agree too.
+    assert [name for name in plain if quick[name] != plain[name] and "sharedStrings" not in name] == []
+    assert quick["xl/sharedStrings.xml"].partition(b"<si>")[2] == plain["xl/sharedStrings.xml"].partition(b"<si>")[2]

@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import groupby
 
 from xlcal.report.sheet import Area, Block, Cell, Sheet, Style
@@ -21,9 +22,12 @@ _WIDEST = 40  # characters
 
 def text_height(text: str, width: float) -> float:
     """Of a row that holds this text, wrapped in a column that many characters wide."""
-    return min(409, max(1, len(textwrap.wrap(text, int(width * 1.1)))) * _LINE + _PADDING)
+    room = int(width * 1.1)
+    lines = len(textwrap.wrap(text, room)) if len(text) > room else 1
+    return min(409, max(1, lines) * _LINE + _PADDING)
 
 
+@cache
 def figure_style(form: Format) -> Style:
     return Style(form.excel, align="center" if form in (TEXT, DAY, MINUTE) else "right")
 

@@ -1,5 +1,9 @@
 """Writes a laid-out report with XlsxWriter."""
 
+import gc
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from functools import cache
 from io import BytesIO
@@ -8,22 +12,40 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
+from xlcal.report.bulk import Bulk, Stretch, completed
 from xlcal.report.sheet import REPORT_FORMAT, SHADES, STROKES, Area, Cell, Chart, Line, Report, Sheet, Style
 
 _WIDEST_PAGE = 300  # characters; a wider sheet would print too small to read on one page
+_MANY_CELLS = 10_000  # of a sheet whose bulk is worth holding back from XlsxWriter
+_NOT_UNICODE = re.compile("[\ud800-\udfff]")  # stray bytes in the name of a file
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Python's search for cycles would pass over every cell again and again, for a fifth of the time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
+
+
+@_uncollected()
 def report_bytes(report: Report) -> bytes:
     content = BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": "xlcal calibration"})
         book.set_custom_property("xlcal report format", REPORT_FORMAT)
-        add_report(book, report)
-    return content.getvalue()
+        bulks = add_report(book, report, hold_back=True)
+    return completed(content.getvalue(), bulks) if any(bulks) else content.getvalue()
 
 
-def add_report(book: xlsxwriter.Workbook, report: Report, prefix: str = "") -> None:
-    """`prefix` goes before the name of each sheet."""
+def add_report(
+    book: xlsxwriter.Workbook, report: Report, prefix: str = "", hold_back: bool = False
+) -> list[Bulk | None]:
+    """`prefix` goes before the name of each sheet. Returns, for each sheet, what was held back."""
 
     @cache
     def format_of(style: Style) -> Any:
@@ -32,9 +54,14 @@ def add_report(book: xlsxwriter.Workbook, report: Report, prefix: str = "") -> N
         looks["valign"] = {"top": "top", "center": "vcenter"}[style.vertical]
         return book.add_format({name: value for name, value in looks.items() if value})
 
+    # A chart stores a copy of its points, which XlsxWriter takes from the cells that it was given.
+    charted = {line.sheet for sheet in report.sheets for chart in sheet.charts for line in chart.lines}
+    bulks = []
     for sheet in report.sheets:
         target = book.add_worksheet(prefix + sheet.name)
-        _write_cells(target, sheet, format_of)
+        large = sum(len(block.rows) * len(block.rows[0]) for block in sheet.blocks) > _MANY_CELLS
+        bulks.append(Bulk() if hold_back and large and sheet.name not in charted else None)
+        _write_cells(target, sheet, format_of, bulks[-1])
         _set_view(target, sheet)
         for area in sheet.shaded:
             scale: dict[str, object] = {"type": "3_color_scale"}
@@ -42,32 +69,53 @@ def add_report(book: xlsxwriter.Workbook, report: Report, prefix: str = "") -> N
                 scale |= {f"{point}_type": "num", f"{point}_value": value, f"{point}_color": color}
             target.conditional_format(*_corners(area), scale)
         for chart in sheet.charts:
-            target.insert_chart(chart.top, chart.left, _drawn(book, chart, prefix), {"description": chart.title})
+            target.insert_chart(
+                chart.top, chart.left, _drawn(book, chart, prefix), {"description": _unicode(chart.title)}
+            )
         for name, area in sheet.names.items():
             book.define_name(name, f"={quote_sheetname(target.name)}!{xl_range_abs(*_corners(area))}")
+    return bulks
 
 
 def _corners(area: Area) -> tuple[int, int, int, int]:
     return area.top, area.left, area.bottom, area.right
 
 
-def _write_cells(target: Any, sheet: Sheet, format_of: Any) -> None:
-    unwritten: dict[tuple[int, int], Cell] = {
-        (row, column): cell
-        for block in sheet.blocks
-        for row, cells in enumerate(block.rows, block.top)
-        for column, cell in enumerate(cells, block.left)
-        if cell is not None
-    }
+def _write_cells(target: Any, sheet: Sheet, format_of: Any, bulk: Bulk | None) -> None:
+    merged = set()
     for area, style in sheet.styles:
-        look = format_of(style)
+        for row in range(area.top, area.bottom + 1) if style.merge and area.right > area.left else ():
+            target.merge_range(row, area.left, row, area.right, "", format_of(style))
+            merged.add(row)
+    for row, stretches in sorted(_rows(sheet, format_of).items()):
+        for left, cells, look in bulk.hold_back(row, stretches) if bulk and row not in merged else stretches:
+            for column, cell in enumerate(cells, left):
+                _write(target, row, column, cell, look)
+
+
+def _rows(sheet: Sheet, format_of: Any) -> dict[int, list[Stretch]]:
+    """Each row's part of each styled area, and each cell outside them, from left to right."""
+    lines: dict[int, list[Cell]] = {}
+
+    def swap(row: int, left: int, cells: Sequence[Cell]) -> list[Cell]:
+        line, stop = lines.setdefault(row, []), left + len(cells)
+        line += [None] * (stop - len(line))
+        found, line[left:stop] = line[left:stop], cells
+        return found
+
+    for block in sheet.blocks:
+        for row, cells in enumerate(block.rows, block.top):
+            swap(row, block.left, cells)
+    rows: dict[int, list[Stretch]] = {}
+    for area, style in sheet.styles:
+        look, taken = format_of(style), [None] * (area.right - area.left + 1)
         for row in range(area.top, area.bottom + 1):
-            if style.merge and area.right > area.left:
-                target.merge_range(row, area.left, row, area.right, "", look)
-            for column in range(area.left, area.right + 1):
-                _write(target, row, column, unwritten.pop((row, column), None), look)
-    for (row, column), cell in unwritten.items():
-        _write(target, row, column, cell, format_of(Style()))
+            rows.setdefault(row, []).append(Stretch(area.left, swap(row, area.left, taken), look))
+    for row, line in lines.items():
+        if line.count(None) < len(line):
+            plain = [Stretch(at, [cell], format_of(Style())) for at, cell in enumerate(line) if cell is not None]
+            rows.setdefault(row, []).extend(plain)
+    return {row: sorted(stretches, key=lambda one: one.left) for row, stretches in rows.items()}
 
 
 def _write(target: Any, row: int, column: int, cell: Cell, look: Any) -> None:
@@ -78,9 +126,9 @@ def _write(target: Any, row: int, column: int, cell: Cell, look: Any) -> None:
     elif isinstance(cell, date) and cell.year > 1900:
         target.write_datetime(row, column, cell, look)
     elif str(cell).startswith("<r>"):  # XlsxWriter would take it for its own markup
-        target.write_rich_string(row, column, "<", look, str(cell)[1:], look)
+        target.write_rich_string(row, column, "<", look, _unicode(str(cell))[1:], look)
     else:
-        target.write_string(row, column, str(cell), look)
+        target.write_string(row, column, _unicode(str(cell)), look)
 
 
 def _set_view(target: Any, sheet: Sheet) -> None:
@@ -136,4 +184,8 @@ def _look(line: Line) -> dict[str, object]:
 
 def _literal(text: str) -> str:
     """XlsxWriter takes a name such as Hub!A1 for a link to a cell."""
-    return text.replace("!", "!\N{ZERO WIDTH SPACE}")
+    return _unicode(text).replace("!", "!\N{ZERO WIDTH SPACE}")
+
+
+def _unicode(text: str) -> str:
+    return text if text.isascii() else _NOT_UNICODE.sub("\N{REPLACEMENT CHARACTER}", text)
