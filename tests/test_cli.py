@@ -1,9 +1,12 @@
+import errno
 import io
 import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
+from pathlib import Path
 
 import openpyxl
 import pandas as pd
@@ -120,3 +123,92 @@ def test_a_narrow_console_neither_stops_a_run_nor_spoils_csv(tmp_path):
 
     assert b"VOLATILITY" in output("calibrate")
     assert "Łódź".encode() in output("read")
+
+
+posix_only = pytest.mark.skipif(os.name == "nt", reason="needs the links, pipes or file names of POSIX")
+
+
+class Failing(io.StringIO):
+    def __init__(self, code):
+        super().__init__()
+        self.code = code
+
+    def write(self, text):
+        raise OSError(self.code, os.strerror(self.code))
+
+
+def test_the_last_thing_said_is_the_first_warning(run):
+    _, _, err = run("calibrate", "hubs.csv", "--out", "r.xlsx")
+    first = xlcal.calibrate(PRICES).remarks[0]
+    assert " ".join(err.split()).endswith(first.message)
+
+
+def test_a_reader_that_has_left_does_not_cost_the_report(run):
+    reader, writer = os.pipe()
+    os.close(reader)
+    code = "from xlcal import cli; cli._QUIET_SECONDS = -1; raise SystemExit(cli.main())"
+    arguments = [sys.executable, "-c", code, "calibrate", "hubs.csv", "--out", "r.xlsx"]
+    environment = os.environ | {"PYTHONPATH": str(Path(xlcal.__file__).parents[1])}
+    status = subprocess.run(arguments, env=environment, stdout=writer, stderr=writer, check=False).returncode
+    os.close(writer)
+    assert status == 0
+    assert "Rates" in openpyxl.load_workbook("r.xlsx").sheetnames
+
+
+def test_the_warnings_are_still_told_when_the_summary_is_cut_short(run, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", Failing(errno.EPIPE))
+    status, _, err = run("calibrate", "hubs.csv")
+    assert status == 0
+    assert "S1" in err
+
+
+@pytest.mark.parametrize("arguments", [["calibrate", "hubs.csv"], ["read", "hubs.csv"], ["--version"]])
+def test_a_full_disk_on_standard_output_fails_in_one_line(run, monkeypatch, arguments):
+    monkeypatch.setattr(sys, "stdout", Failing(errno.ENOSPC))
+    status, _, err = run(*arguments)
+    assert status == 2
+    assert err.splitlines()[-1].startswith("xlcal: Cannot write to standard output: No space")
+
+
+def test_too_little_memory_fails_in_one_line(run, monkeypatch):
+    monkeypatch.setattr(cli, "read_files", lambda *_: bytes(2**62))
+    status, _, err = run("calibrate", "hubs.csv")
+    assert (status, err.count("\n")) == (2, 1)
+    assert "series" in err
+
+
+@posix_only
+@pytest.mark.parametrize("name", ["loop.xlsx", "loop.xlsx/r.xlsx", "x" * 300 + ".xlsx"], ids=["loop", "within", "long"])
+@pytest.mark.parametrize("before", [["--json", "hubs.csv"], ["hubs.csv", "--out"], ["hubs.csv", "--json"]])
+def test_an_impossible_path_fails_in_one_line(run, name, before):
+    Path("loop.xlsx").symlink_to("loop.xlsx")
+    status, _, err = run("calibrate", *before, name)
+    assert (status, err.count("\n")) == (2, 1)
+    assert name in err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems refuse such a name")
+def test_a_file_name_that_is_not_utf8_is_read_and_reported(run):
+    name = os.fsdecode(b"caf\xe9.csv")
+    PRICES.S1.to_csv(name, header=False)
+    assert run("calibrate", name, "--out", name + ".xlsx", "--json", "r.json", "--table", "notes")[0] == 0
+    assert "caf" in openpyxl.load_workbook(name + ".xlsx")["Summary"]["A2"].value
+
+
+@posix_only
+def test_a_pipe_or_device_is_written_to_and_not_replaced(run):
+    os.mkfifo("pipe")
+    with ThreadPoolExecutor() as pool:
+        received = pool.submit(Path("pipe").read_text)
+        assert run("calibrate", "hubs.csv", "--json", "pipe")[0] == 0
+    assert list(json.loads(received.result())["series"]) == ["S1", "S2"]
+    assert Path("pipe").is_fifo()
+
+
+def test_patterns_are_expanded_where_the_shell_did_not(run):
+    Path("[2024]").mkdir()
+    for name in ("S2", "S1"):
+        PRICES[name].to_csv(f"[2024]/{name}.csv", index_label="Date")
+    Path("[2024]/~$S1.csv").write_bytes(b"\0")
+    assert run("read", "[2024]/*.csv")[1] == run("read", "hubs.csv")[1]
+    assert "No file matches '*.txt'" in run("read", "*.txt")[2]

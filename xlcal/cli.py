@@ -1,11 +1,11 @@
-"""The command line. Results go to standard output, and notes and progress to standard error."""
+"""The command line."""
 
 import argparse
 import io
 import json
 import os
-import sys
 from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from time import monotonic
@@ -13,12 +13,13 @@ from typing import NoReturn
 
 from xlcal import api, samples
 from xlcal.errors import InputError, suggestion
-from xlcal.files import check_destination, check_report_destination, write_whole
+from xlcal.files import check_destination, check_report_destination, expanded, write_whole
 from xlcal.fit import TABLE_NAMES, Fit
 from xlcal.notes import Note
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.reading import read_files, read_frame
 from xlcal.report import text
+from xlcal.report.console import Console
 from xlcal.report.tables import price_table
 from xlcal.report.wording import account_of_reading
 from xlcal.version import __version__
@@ -28,27 +29,38 @@ _FLAGS = ["--" + name.replace("_", "-") for name in DEFINITIONS]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # a console that lacks a character must not stop the run
-            stream.reconfigure(errors="backslashreplace")
-    parser = _parser()
-    given, unknown = parser.parse_known_args(arguments)
+    console = Console()
     try:
-        if unknown:
-            hint = suggestion(unknown[0].partition("=")[0], _FLAGS)
-            raise InputError(
-                f"There is no option '{unknown[0]}'.{hint} Run 'xlcal {given.command} --help' for the list."
-            )
-        status: int = given.run(given) or 0
-        sys.stdout.flush()
+        status = _run(arguments, console)
     except InputError as error:
-        _tell(f"xlcal: {error}")
+        console.tell(f"xlcal: {error}")
         return 2
-    except BrokenPipeError:  # as under `| head`; Python would complain again as it exits
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
+    except MemoryError:
+        status = 2
+        console.failure = "There is not enough memory for this. Take fewer prices, with options series, start and end."
     except KeyboardInterrupt:
         return 130
+    if console.failure:
+        console.tell(f"xlcal: {console.failure}")
+        return 2
+    return status
+
+
+def _run(arguments: Sequence[str] | None, console: Console) -> int:
+    try:
+        with redirect_stdout(io.StringIO()) as printed:  # argparse would hide a failure to print the help
+            given, unknown = _parser().parse_known_args(arguments)
+    except SystemExit as stop:
+        if stop.code:
+            raise
+        console.show(printed.getvalue().rstrip())
+        return 0
+    if unknown:
+        hint = suggestion(unknown[0].partition("=")[0], _FLAGS)
+        raise InputError(f"There is no option '{unknown[0]}'.{hint} Run 'xlcal {given.command} --help' for the list.")
+    if "files" in given:
+        given.files = expanded(given.files)
+    status: int = given.run(given, console) or 0
     return status
 
 
@@ -62,7 +74,9 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"xlcal {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, run: Callable[[argparse.Namespace], int | None], help: str) -> argparse.ArgumentParser:
+    def command(
+        name: str, run: Callable[[argparse.Namespace, Console], int | None], help: str
+    ) -> argparse.ArgumentParser:
         added = commands.add_parser(name, help=help, description=help, allow_abbrev=False)
         added.set_defaults(run=run)
         return added
@@ -98,36 +112,24 @@ def _options(given: argparse.Namespace) -> Options:
     return Options.from_pairs((name, value) for name in DEFINITIONS for value in getattr(given, name) or ())
 
 
-def _tell(message: str) -> None:
-    if message:
-        print(message, file=sys.stderr)
-
-
-def _print_data(content: str) -> None:
-    """UTF-8 whatever the code page, when it goes to a file or a program."""
-    if isinstance(sys.stdout, io.TextIOWrapper) and not sys.stdout.isatty():
-        sys.stdout.reconfigure(encoding="utf-8")
-    sys.stdout.write(content)
-
-
-def _progress() -> Callable[[str], None]:
+def _progress(console: Console) -> Callable[[str], None]:
     last = monotonic()
 
     def show(doing: str) -> None:
         nonlocal last
         if monotonic() - last > _QUIET_SECONDS:
             last = monotonic()
-            _tell(f"... {doing}")
+            console.tell(f"... {doing}")
 
     return show
 
 
-def _fit(given: argparse.Namespace) -> Fit:
+def _fit(given: argparse.Namespace, console: Console) -> Fit:
     options = _options(given)
-    return api.calibrate_history(read_files(given.files, options), options, _progress(), given.files)
+    return api.calibrate_history(read_files(given.files, options), options, _progress(console), given.files)
 
 
-def _demo(given: argparse.Namespace) -> None:
+def _demo(given: argparse.Namespace, console: Console) -> None:
     history = read_frame(samples.gas_hubs(), Options())
     history = replace(
         history, source="a simulated sample of two gas hubs", notes=(Note("simulated", samples.SIMULATED),)
@@ -135,11 +137,11 @@ def _demo(given: argparse.Namespace) -> None:
     fit = api.calibrate_history(history, Options())
     fit.to_excel(given.out)
     truth = " and ".join(f"{rate} for {name}" for name, rate in samples.GAS_RATES.items())
-    print(f"{samples.SIMULATED}\nThe true rates are {truth}.\n\n{fit.summary(notes=False)}\n", flush=True)
-    _tell(f"{text.notes_text(fit.remarks)}\nWrote {given.out}")
+    console.show(f"{samples.SIMULATED}\nThe true rates are {truth}.\n\n{fit.summary(notes=False)}\n")
+    console.tell(f"Wrote {given.out}", text.notes_text(fit.remarks))
 
 
-def _calibrate(given: argparse.Namespace) -> None:
+def _calibrate(given: argparse.Namespace, console: Console) -> None:
     json_file = given.json if given.json != "-" else None
     if given.json == "-" and given.table:
         raise InputError("--json - and --table would both print. Give --json the name of a file, or leave one out.")
@@ -147,54 +149,61 @@ def _calibrate(given: argparse.Namespace) -> None:
         check_report_destination(given.out, given.files)
     if json_file is not None:
         check_destination(json_file, given.files)
-        if given.out and Path(given.out).resolve() == Path(json_file).resolve():
+        if given.out and os.path.realpath(given.out) == os.path.realpath(json_file):
             raise InputError(f"--out and --json both name '{json_file}'. Give each its own file.")
-    fit = _fit(given)
-    data = "" if given.json is None else json.dumps(fit.to_dict(), allow_nan=False, indent=1) + "\n"
+    fit = _fit(given, console)
     if given.out:
         fit.to_excel(given.out)
     if json_file:
-        write_whole(json_file, data.encode())
-    if given.json == "-" or given.table:
-        _print_data(text.as_csv(fit.table(given.table)) if given.table else data)
+        write_whole(json_file, _as_json(fit))
+    if given.json == "-":
+        console.data(_as_json(fit).decode())
+    elif given.table:
+        console.data(text.as_csv(fit.table(given.table)))
     else:
-        print(fit.summary(notes=False), flush=True)
-    _tell(
-        "\n".join([text.notes_text(fit.remarks), *(f"Wrote {path}" for path in (given.out, json_file) if path)]).strip()
-    )
+        console.show(fit.summary(notes=False))
+    console.tell(*(f"Wrote {path}" for path in (given.out, json_file) if path), text.notes_text(fit.remarks))
 
 
-def _read(given: argparse.Namespace) -> None:
+def _as_json(fit: Fit) -> bytes:
+    """Encoded piece by piece: `json.dumps` would first list every piece, at several times their size."""
+    content = io.BytesIO()
+    content.writelines(map(str.encode, json.JSONEncoder(allow_nan=False, indent=1).iterencode(fit.to_dict())))
+    content.write(b"\n")
+    return content.getvalue()
+
+
+def _read(given: argparse.Namespace, console: Console) -> None:
     options = _options(given)
     history = read_files(given.files, options)
     frame, notes = api.understood_with_notes(history, options)
-    _print_data(text.as_csv(price_table(frame)))
-    _tell(f"{account_of_reading(history.rows_used, history.rows_skipped)}\n{text.notes_text(notes)}".strip())
+    console.data(text.as_csv(price_table(frame)))
+    console.tell(account_of_reading(history.rows_used, history.rows_skipped), text.notes_text(notes))
 
 
-def _advice(given: argparse.Namespace) -> None:
-    print(text.aligned(_fit(given).table("advice")))
+def _advice(given: argparse.Namespace, console: Console) -> None:
+    console.show(text.advice_text(_fit(given, console).table("advice")))
 
 
-def _build(given: argparse.Namespace) -> None:
+def _build(given: argparse.Namespace, console: Console) -> None:
     from xlcal.excel.addin.build import build_addin
 
     build_addin(Path(given.out))
-    print(f"Wrote {given.out}")
+    console.show(f"Wrote {given.out}")
 
 
-def _install(given: argparse.Namespace) -> None:
+def _install(given: argparse.Namespace, console: Console) -> None:
     from xlcal.excel.addin.install import install, uninstall
 
-    print(*(install() if given.command == "install" else uninstall()), sep="\n")
+    console.show("\n".join(install() if given.command == "install" else uninstall()))
 
 
-def _doctor(_: argparse.Namespace) -> int:
+def _doctor(_: argparse.Namespace, console: Console) -> int:
     from xlcal.excel.addin.doctor import examine
 
     findings = examine()
     for finding in findings:
-        print(f"{'ok' if finding.ok else 'FAULT':6}{finding.check}: {finding.detail}")
+        console.show(f"{'ok' if finding.ok else 'FAULT':6}{finding.check}: {finding.detail}")
         if not finding.ok:
-            print(f"      Remedy: {finding.remedy}")
+            console.show(f"      Remedy: {finding.remedy}")
     return int(not all(finding.ok for finding in findings))

@@ -2,8 +2,9 @@ import csv
 
 import pytest
 
+from xlcal.notes import Note, Severity
 from xlcal.report.table import Column, Table
-from xlcal.report.text import as_csv
+from xlcal.report.text import as_csv, notes_text
 
 
 def through_csv(text):
@@ -20,3 +21,12 @@ def test_text_that_a_spreadsheet_would_interpret_is_guarded(text):
 @pytest.mark.parametrize("text", ["HH_spot", "NG C1", 'Zone "A", 2', "May", "Zürich", "M3"])
 def test_other_text_is_left_alone(text):
     assert through_csv(text) == {text}
+
+
+def test_the_most_serious_note_is_the_last_thing_in_the_terminal():
+    notes = [
+        Note("a", "First.", None, Severity.WARNING),
+        Note("b", "Second.", None, Severity.WARNING),
+        Note("c", "Aside."),
+    ]
+    assert notes_text(notes).splitlines() == ["info: Aside.", "warning: Second.", "warning: First."]

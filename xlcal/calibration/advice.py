@@ -42,7 +42,7 @@ def compare(calibration: Calibration) -> list[Candidate]:
     levels = [_above_best(_level_candidates(fit)) for fit in reverting]
     if len(vols) == 1:
         return [*vols[0], *(one for each in levels for one in each)]
-    together = [*_above_best(map(_pooled, zip(*vols, strict=True))), *_above_best(_corr_candidates(calibration))]
+    together = [*_above_best(map(_pooled, zip(*vols, strict=True))), *_above_best(_corr_candidates(calibration.paired))]
     return [*together, *(one for each in (*vols, *levels) for one in each)]
 
 
@@ -93,8 +93,9 @@ def _dispersion(fit: FactorFit) -> float:
 
 
 def _level_candidates(fit: FactorFit) -> Iterable[Candidate]:
+    fitted = fit if fit.basis == "fitted" else replace(fit, choice=replace(fit.choice, rate="fitted"))
     for choice in _choices("level", fit.options.level):
-        trial = _refitted(replace(fit, choice=replace(fit.choice, rate="fitted")), level=choice)
+        trial = _refitted(fitted, level=choice)
         if obstacle(trial) is None:
             buckets, rate = len(trial.likelihood.periods), trial.rate
             criterion = -2 * trial.in_use.log_likelihood + buckets * math.log(len(fit.steps))

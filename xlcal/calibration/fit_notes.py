@@ -52,6 +52,18 @@ def factor_notes(calibration: Calibration, fit: FactorFit) -> Iterator[Note]:
         yield Note("spot-vol-approximated", message, fit.name, Severity.CAUTION)
 
 
+def size_notes(calibration: Calibration) -> Iterator[Note]:
+    paired, count = calibration.paired, len(calibration.factors)
+    if paired is not calibration:
+        message = (
+            f"{count:,} series make {count * (count - 1) // 2:,} pairs, too many to write out: the limit is "
+            f"{calibration.most_paired:,} series with corr={calibration.options.corr}. The correlations in the report "
+            f"and the JSON, and the report's model block, are of the first {len(paired.factors)} series only. Every "
+            "series has its own figures. Choose the ones that you need together with option series."
+        )
+        yield Note("pairs-left-out", message, severity=Severity.WARNING)
+
+
 def correlation_notes(calibration: Calibration) -> Iterator[Note]:
     correlations, corr = calibration.correlations, calibration.options.corr
     unknown = np.isnan(correlations.overall)

@@ -1,5 +1,6 @@
 """A whole calibration: the fitted factors, their correlations, and the model that valuation uses."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +20,11 @@ from xlcal.options import Options
 from xlcal.prices.history import History
 from xlcal.valuation import Model, SeriesModel
 from xlcal.valuation.parameters import INDEX
+
+# What a report and the JSON can hold in 4 GB of memory.
+_MOST_CORRELATIONS = 12 * 800**2  # entries of the matrices of all buckets
+_MOST_IN_MODEL = 1_200  # factors; the model block has a row for each pair, whatever the buckets
+_PAIRED_OF_TOO_MANY = 100
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Calibration:
         """The factors, with progress shown."""
         return counted(self.factors, doing, self.progress)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(fit.name for fit in self.factors)
 
@@ -62,6 +68,22 @@ class Calibration:
         """The rows of a factor's first and last price."""
         first, last = self.timeline.rows_at(np.array([fit.steps.start[0], fit.steps.end[-1]]))
         return int(first), int(last)
+
+    @property
+    def most_paired(self) -> int:
+        """The most factors whose pairs are all written out."""
+        return min(_MOST_IN_MODEL, math.isqrt(_MOST_CORRELATIONS // len(self.options.corr.groups)))
+
+    @property
+    def paired(self) -> "Calibration":
+        """The part whose pairs are written out: all of it or, of too many factors, the first few and their indexes."""
+        return self if len(self.factors) <= self.most_paired else self._first_few
+
+    @cached_property
+    def _first_few(self) -> "Calibration":
+        first = self.factors[:_PAIRED_OF_TOO_MANY]
+        wanted = {name for fit in first for name in (fit.name, fit.choice.index)}
+        return self.in_order([name for name in self.names if name in wanted])
 
     @cached_property
     def aligned(self) -> Aligned:

@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import groupby
 
 from xlcal.calibration.result import Calibration
+from xlcal.errors import InputError
 from xlcal.notes import Note
 from xlcal.report import charts, diagnostics, snapshot, tables
 from xlcal.report.canvas import HEADER, HEADING, REMARK, Canvas, fitting_widths, text_height
@@ -28,6 +29,7 @@ NAMES = {
     "xlcal_model": "The model block, for the valuation formulas",
 }
 _MOST_IN_PAIRS, _MOST_IN_STABILITY = 40, 8  # factors
+_MOST_SERIES = 8_000  # the levels take two columns for each, and a sheet has 16,384
 _MOST_ROWS, _MOST_CELLS = 1_000_000, 1_500_000  # of one long table
 _PARTS: dict[tables.Part, str] = {"value": "Estimate", "lower": "Lower bound", "upper": "Upper bound", "count": "Steps"}
 
@@ -37,6 +39,8 @@ def lay_out(
 ) -> Report:
     before = snapshot.Previous.from_cells(previous)
     slots = snapshot.slots_for(calibration.names, before.slots)
+    if len(slots) > _MOST_SERIES:
+        raise InputError(f"A report holds {_MOST_SERIES:,} series, not {len(slots):,}. Choose some with option series.")
     filled = [name in calibration.names for name in slots]
     series = [fit.name for fit in calibration.series]
     series_slots = snapshot.slots_for(series, before.series_slots)
@@ -105,12 +109,13 @@ def _term_structure(name: str, table_of: Callable[[tables.Part], Table]) -> tupl
 
 
 def _correlation_sheet(calibration: Calibration, filled: Sequence[bool]) -> Sheet:
-    paired = filled[:_MOST_IN_PAIRS]
+    others = _left_out(calibration) or " The matrices below, and the model, have all."
+    calibration, paired = calibration.paired, filled[:_MOST_IN_PAIRS]
     both = [paired[first] and paired[second] for first, second in tables.pairs_of(len(paired))]
 
     def pairs(part: tables.Part) -> Table:
         table = spread_columns(tables.correlations(calibration, [part], sum(paired)), both)
-        more = f" Pairs are listed for the first {_MOST_IN_PAIRS} series; the matrices below, and the model, have all."
+        more = f" Pairs are listed for the first {_MOST_IN_PAIRS} series.{others}"
         return replace(table, caption=table.caption + more * (len(filled) > len(paired)))
 
     canvas, areas = _term_structure("xlcal_corr", pairs)
@@ -128,6 +133,11 @@ def _correlation_sheet(calibration: Calibration, filled: Sequence[bool]) -> Shee
             canvas.row += 1
     canvas.sheet.shaded = [replace(area, top=area.top + 1, left=1) for area in shaded]
     return canvas.finish()
+
+
+def _left_out(calibration: Calibration) -> str:
+    kept, count = len(calibration.paired.factors), len(calibration.factors)
+    return f" This sheet stops at {kept} of the {count:,} series: choose others with option series." * (kept < count)
 
 
 def _stability_sheet(calibration: Calibration) -> Sheet:
@@ -150,7 +160,8 @@ def _model_sheet(calibration: Calibration) -> Sheet:
     caption = (
         "All that the valuation formulas need, under the name xlcal_model. To override a figure, paste the block "
         "elsewhere and edit the copy: Recalibrate rewrites this one."
-    )
+    ) + _left_out(calibration)
+    calibration = calibration.paired
     name_width = min(40, max(14, *(len(name) + 2 for name in calibration.names)))
     canvas = Canvas("Model", "Model", caption, [15, name_width, name_width, 13, 13, 10])
     area = canvas.cells(0, calibration.model.to_cells())

@@ -25,7 +25,8 @@ def record(calibration: Calibration, notes: Sequence[Note]) -> Record:
         "format": JSON_FORMAT,
         "series": {fit.name: _series(calibration, fit) for fit in calibration.series},
         "factors": {fit.name: _factor(calibration, fit) for fit in calibration.factors},
-        "correlations": _buckets(calibration.options.corr, calibration.correlations.buckets),
+        "correlations": _buckets(calibration.options.corr, calibration.paired.correlations.buckets),
+        "paired": list(calibration.paired.names),
         "notes": [
             {"code": note.code, "series": note.series, "message": note.message, "severity": note.severity.name.lower()}
             for note in notes

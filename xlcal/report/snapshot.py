@@ -50,7 +50,7 @@ def slots_for(names: Sequence[str], earlier: Sequence[str]) -> list[str]:
 def take(
     calibration: Calibration, slots: Sequence[str], series_slots: Sequence[str], made: datetime
 ) -> list[list[Cell]]:
-    fits, options, names = {fit.name: fit for fit in calibration.factors}, calibration.options, calibration.names
+    fits, options, names = {fit.name: fit for fit in calibration.factors}, calibration.options, calibration.paired.names
     rows: list[list[Cell]] = [["format", REPORT_FORMAT], ["made", f"{made:%Y-%m-%d %H:%M}"]]
     for name in slots:
         if fit := fits.get(name):
@@ -59,7 +59,7 @@ def take(
         else:
             rows.append(["vacant", name])
     rows += [["series", name] for name in series_slots]
-    by_month = calibration.correlations.buckets.value[list(options.corr.bucket_of_month)].round(6)
+    by_month = calibration.paired.correlations.buckets.value[list(options.corr.bucket_of_month)].round(6)
     for first, second in pairs_of(min(len(names), _MOST_PAIRED)):
         if not np.isnan(values := by_month[:, first, second]).any():
             rows.append(["pair", names[first], names[second], *values.tolist()])

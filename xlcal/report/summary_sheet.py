@@ -121,7 +121,9 @@ def _column(calibration: Calibration, fit: FactorFit, first: str) -> list[tuple[
     timeline, rate, corrected = calibration.timeline, fit.rate, fit.corrected
     times = timeline.local[list(calibration.span(fit))].astype("M8[us]").tolist()
     vols = [fit.factor.overall_vol, *fit.factor.vol[list(calibration.options.vol.bucket_of_month)].tolist()]
-    with_first = float(calibration.correlations.overall[0, calibration.names.index(fit.name)])
+    paired = calibration.paired
+    known = paired.names[0] == first and fit.name in paired.names
+    with_first = float(paired.correlations.overall[0, paired.names.index(fit.name)]) if known else NOT_AVAILABLE
     vol_format = tables.vol_look(fit)[0]
     if not fit.choice.in_logs:
         vol_format = Format(vol_format.excel + '" units"', "")
@@ -133,6 +135,6 @@ def _column(calibration: Calibration, fit: FactorFit, first: str) -> list[tuple[
         (fit.basis, TEXT),
         *((value, RATE) for value in (corrected.value, corrected.lower, corrected.upper)),
         *((vol, vol_format) for vol in vols),
-        (with_first if calibration.names[0] == first else NOT_AVAILABLE, FINE),
+        (with_first, FINE),
     ]
     return [(cell if cell == cell else None, form) for cell, form in cells]

@@ -7,17 +7,24 @@ import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from xlcal.calibration.result import Calibration
-from xlcal.notes import Note
+from xlcal.errors import some_of
+from xlcal.notes import Note, Severity
 from xlcal.periods import MONTHS
 from xlcal.report import diagnostics, tables
-from xlcal.report.table import DAY, TEXT, Column, Table
+from xlcal.report.table import COUNT, DAY, FINE, RATE, TEXT, Column, Table
 from xlcal.report.wording import account_of_reading, grouped
 
 _WIDTH = 110
-_MOST_FACTORS_IN_PAIRS = 6
+_MOST_FACTORS_IN_PAIRS, _MOST_IN_FULL, _MOST_IN_BRIEF = 6, 12, 40
+_MOST_WORDINGS = 6
+_THE_REST = (
+    "The report (--out), the JSON (--json) and each table (--table) have every series, month by month. To see that "
+    f"here, choose up to {_MOST_IN_FULL} with option series."
+)
 # What a spreadsheet would run as a formula, or turn into a number, a date or a truth value.
 _NOT_TAKEN_AS_TEXT = re.compile(
     rf"\s*[=+\-@].*|[\t\r].*|(?=.*\d)(?:[\d\s.,:/%$€£()-]|(?<=\d)e[+-]?\d|[ap]m|(?:{'|'.join(MONTHS)})[a-z]*)+|true|false",
@@ -27,6 +34,10 @@ _NOT_TAKEN_AS_TEXT = re.compile(
 
 def summary(calibration: Calibration) -> str:
     """The figures to use, without the notes."""
+    reading = calibration.reading
+    heading = f"Calibration of {reading.source}\n{account_of_reading(reading.rows_used, reading.rows_skipped)}"
+    if len(calibration.factors) > _MOST_IN_FULL:
+        return "\n\n".join([heading, *map(aligned, _in_brief(calibration)), textwrap.fill(_THE_REST, _WIDTH)])
     shown = [_turned(tables.rates(calibration)), tables.vols(calibration)]
     if len(calibration.factors) > _MOST_FACTORS_IN_PAIRS:
         shown.append(replace(tables.matrix(calibration, None), title="Correlation"))
@@ -35,14 +46,74 @@ def summary(calibration: Calibration) -> str:
     shown.append(_turned(tables.stats(calibration)))
     if calibration.options.outliers:
         shown.append(_turned(diagnostics.trimming(calibration)))
-    reading = calibration.reading
-    heading = f"Calibration of {reading.source}\n{account_of_reading(reading.rows_used, reading.rows_skipped)}"
     return "\n\n".join([heading, *map(aligned, shown)])
 
 
+def advice_text(advice: Table) -> str:
+    """Of many series, only the rows that speak for them all."""
+    about = advice.columns[1].cells()
+    if len(set(about) - {diagnostics.ALL_SERIES}) <= _MOST_IN_FULL:
+        return aligned(advice)
+    shared = _first_rows(advice, about.count(diagnostics.ALL_SERIES))
+    return f"{aligned(shared)}\n\nFor each series alone, use xlcal calibrate --table advice, or option series."
+
+
 def notes_text(notes: Sequence[Note]) -> str:
-    lines = [f"{severity.name.lower()}: {text}" for severity, text in grouped(notes)]
+    """The most serious come last, since the end of a terminal's output is what stays in sight."""
+    lines = [f"{severity.name.lower()}: {text}" for severity, text in reversed(grouped(_abridged(notes)))]
     return "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False) for line in lines)
+
+
+def _abridged(notes: Sequence[Note]) -> list[Note]:
+    """Most serious first. Where a kind of note has many wordings, the first stands for the others."""
+    kinds: dict[tuple[Severity, str], list[Note]] = {}
+    for note in sorted(notes, key=lambda note: note.severity):
+        kinds.setdefault((note.severity, note.code), []).append(note)
+    kept = []
+    for first, *others in kinds.values():
+        if len({note.message for note in others}) < _MOST_WORDINGS:
+            kept += [first, *others]
+            continue
+        names = some_of(list(dict.fromkeys(note.series for note in others if note.series)))
+        more = f"{len(others):,} more notes like this{f', on {names},' * bool(names)} are in the table of notes."
+        kept.append(replace(first, message=f"{first.message} {more}"))
+    return kept
+
+
+def _in_brief(calibration: Calibration) -> list[Table]:
+    """A row for each of the first series, and the range of the correlations."""
+    fits, paired = calibration.factors[:_MOST_IN_BRIEF], calibration.paired
+    columns = tables.by_factor(
+        fits,
+        ("Model", "", TEXT, lambda fit: fit.choice.kind),
+        ("Rate", "", RATE, lambda fit: fit.rate.value),
+        ("Lower", "", RATE, lambda fit: fit.rate.lower),
+        ("Upper", "", RATE, lambda fit: fit.rate.upper),
+        ("Corrected", "", RATE, lambda fit: fit.corrected.value),
+        ("Volatility", "", TEXT, lambda fit: format(fit.factor.overall_vol, tables.vol_look(fit)[0].python)),
+        ("Steps", "", COUNT, lambda fit: len(fit.steps)),
+    )
+    caption = f"Rates per year with {tables.share(calibration)} bounds, and local volatility over the whole sample."
+    if len(fits) < len(calibration.factors):
+        caption += f" These are the first {len(fits)} of {len(calibration.factors):,} series."
+    brief = [Table("Mean reversion and volatility", caption, columns)]
+
+    overall = paired.correlations.overall
+    pairs = np.argwhere(np.triu(~np.isnan(overall), 1))
+    if len(pairs):
+        chosen = pairs[np.argsort(overall[tuple(pairs.T)])[[0, len(pairs) // 2, -1]]]
+        columns = [
+            Column("", ["lowest", "median", "highest"]),
+            Column("Pair", [f"{paired.names[first]} / {paired.names[second]}" for first, second in chosen]),
+            Column("Correlation", overall[tuple(chosen.T)], FINE),
+        ]
+        caption = f"Over the whole sample, of the {len(pairs):,} pairs among {len(paired.factors):,} series."
+        brief.append(Table("Correlation", caption, columns, keys=2))
+    return brief
+
+
+def _first_rows(table: Table, count: int) -> Table:
+    return replace(table, columns=[replace(column, values=column.values[:count]) for column in table.columns])
 
 
 def aligned(table: Table) -> str:
