@@ -5,10 +5,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import xlcal
 
 ROOT = Path(xlcal.__file__).parent
-BASE = {"arrays", "errors", "files", "notes", "option_values", "options", "periods", "version"}
+BASE = {"arrays", "cell_names", "errors", "files", "notes", "option_values", "options", "periods", "version"}
 CORE = {"prices", "estimation", "valuation", "calibration"}
 MAY_USE = {
     **{name: set() for name in BASE},
@@ -27,11 +29,18 @@ MAY_USE = {
     "__main__": {"cli"},
 }
 
+# Inside these folders, each part may use only the parts before it.
+IN_ORDER = {
+    "excel": "__init__ formulas addin live examples ribbon buttons udf formula_docs",
+    "prices/reading": "words zones limits grid account step1_files step2_cells step3_tables step4_times step5_series "
+    "frames __init__",
+}
 
-def imports():
-    """Pairs of the part of xlcal that imports, and the words of what it imports."""
-    for path in ROOT.rglob("*.py"):
-        part = path.relative_to(ROOT).parts[0].removesuffix(".py")
+
+def imports(folder=ROOT):
+    """Pairs of the part of the folder that imports, and the words of what it imports."""
+    for path in folder.rglob("*.py"):
+        part = path.relative_to(folder).parts[0].removesuffix(".py")
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 assert not getattr(node, "level", 0), f"a relative import in {path}"
@@ -43,6 +52,15 @@ def test_imports_run_one_way():
     used = {(part, words[1]) for part, words in imports() if words[0] == "xlcal" and len(words) > 1}
     assert ("report", "calibration") in used
     assert {(part, other) for part, other in used if other not in MAY_USE[part] | BASE | {part}} == set()
+
+
+@pytest.mark.parametrize("folder", IN_ORDER)
+def test_imports_run_one_way_inside_the_large_folders(folder):
+    order, prefix = IN_ORDER[folder].split(), ["xlcal", *folder.split("/")]
+    inside = {(part, words[len(prefix)]) for part, words in imports(ROOT / folder) if words[: len(prefix)] == prefix}
+    used = {(part, other) for part, other in inside if other in order or list((ROOT / folder).glob(f"{other}*"))}
+    assert len(used) > len(order)
+    assert {(part, other) for part, other in used if order.index(other) > order.index(part)} == set()
 
 
 def test_estimation_needs_only_numpy_and_scipy_and_only_excel_knows_xlwings():
