@@ -7,6 +7,7 @@ from datetime import datetime
 DAYS_PER_YEAR = 365
 SECONDS_PER_DAY = 86_400
 SECONDS_PER_YEAR = DAYS_PER_YEAR * SECONDS_PER_DAY
+HORIZONS = {"a day": 1, "a week": 7, "a month": 30, "a quarter": 91, "a year": 365}  # in days
 # Not the calendar module's names, which follow the machine's language.
 _MONTH_NAMES = "January February March April May June July August September October November December"
 MONTHS = tuple(name[:3] for name in _MONTH_NAMES.split())

@@ -80,7 +80,7 @@ def test_a_last_trading_day_may_be_typed_as_a_date(serial, date1904):
 @pytest.mark.parametrize(
     ("cell", "value", "cause"),
     [
-        ("C1", 2.0, "format 2, and this xlcal reads format 1"),
+        ("C1", 3.0, "format 3, and this xlcal reads formats 1 to 2"),
         ("B2", "brent", "not one of the choices"),
         ("G4", "Mar", "should say 'Feb'"),
         ("A5", "vols", "does not say what the row holds"),

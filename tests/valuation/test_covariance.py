@@ -157,7 +157,7 @@ def test_time_is_elapsed_time_across_a_clock_change():
     ("terms", "message"),
     [
         (("Gass", TODAY, "2025-03-01"), "no series 'Gass'. Did you mean 'Gas'"),
-        (("Gas", TODAY, "2025-01-09"), "expiry 2025-01-09 is before the value date, 2025-01-10"),
+        (("Gas", TODAY, "2025-01-12", "2025-01-09"), "delivery 2025-01-09 is before the value date, 2025-01-10"),
         (("Gas", TODAY, "03/04/2025"), "'03/04/2025' is not a date"),
         (("Gas", TODAY, 0.5), "'0.5' is not a date"),
         (("Gas", TODAY, []), "expiry is missing"),

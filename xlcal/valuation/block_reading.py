@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from typing import TypeVar
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from xlcal import option_values as values
 from xlcal.arrays import Floats
+from xlcal.cell_names import quote_sheet
 from xlcal.errors import InputError, some_of
 from xlcal.periods import MONTHS, serial_epoch
 from xlcal.valuation import block
 from xlcal.valuation.block import COLUMNS, HEADER
-from xlcal.valuation.parameters import INDEX, KINDS, SPOT_PROMPT, ParameterError, Parameters, SeriesModel
+from xlcal.valuation.parameters import INDEX, KINDS, LEVEL, SPOT_PROMPT, ParameterError, Parameters, SeriesModel
+from xlcal.valuation.passed import read_passed
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Parameters)
@@ -44,7 +46,8 @@ def cell_place(sheet: str, row: int, column: int) -> str:
     """The address of a cell, whose row and column count from 0."""
     from xlsxwriter.utility import xl_rowcol_to_cell  # slow to import, and only a refusal needs it
 
-    return f"{sheet + '!' if sheet else ''}{xl_rowcol_to_cell(row, column)}"
+    quoted = sheet if sheet.startswith("'") else quote_sheet(sheet)  # no name starts with ', so this one is quoted
+    return f"{quoted + '!' if sheet else ''}{xl_rowcol_to_cell(row, column)}"
 
 
 @dataclass(frozen=True)
@@ -98,14 +101,15 @@ def read_block(make: type[P], rows: Sequence[Sequence[object]], sheet: str, top:
     for row in items[block.VOLATILITY]:
         if factor_rows.setdefault(name := grid.name(row, "name"), row) != row:
             raise grid.refusal(row, COLUMNS["name"], f"{name} has two volatility rows", "Keep one.")
-    series = tuple(filter(None, (_series(grid, row, factor_rows) for row in factor_rows.values())))
+    series = _with_levels(grid, factor_rows, [_factor(grid, row, factor_rows) for row in factor_rows.values()])
     if not series:
         raise InputError(f"The model block at {grid.place(0, 0)} has no series. {_WHOLE}")
     vols = np.array([grid.months(row, "a volatility such as 0.5 or 50%") for row in factor_rows.values()]).T
     correlations, pair_rows = _correlations(grid, items[block.CORRELATION], factor_rows)
     rolls = _rolls(grid, items[block.ROLLS.lower()], items[block.LAST_DAYS], date1904)
+    passed = read_passed(grid.rows[items[block.ROLLS.lower()][0]][block.PASSED_COLUMN :])
     try:
-        return make(series, tuple(factor_rows), vols, correlations, rolls)
+        return make(series, tuple(factor_rows), vols, correlations, rolls, passed=passed)
     except ParameterError as error:
         at = [pair_rows[frozenset(owner)] if owner[1:] else factor_rows[owner[0]] for owner in error.owners]
         places = some_of([grid.place(row, COLUMNS[error.part]) for row in at])
@@ -126,9 +130,9 @@ def _find_block(rows: Sequence[Sequence[object]], sheet: str, top: int, left: in
     width = len(HEADER)
     cells = [[*row[across : across + width], *[None] * width][:width] for row in rows[down:]]
     grid = _Grid(cells, sheet, top + down, left + across)
-    version = grid.read(0, 2, cell_number, f"the block's format number, {block.BLOCK_FORMAT}")
-    if version != block.BLOCK_FORMAT:
-        cause = f"the block has format {version:g}, and this xlcal reads format {block.BLOCK_FORMAT}"
+    version = grid.read(0, 2, cell_number, f"the block's format number, 1 to {block.BLOCK_FORMAT}")
+    if version not in range(1, block.BLOCK_FORMAT + 1):
+        cause = f"the block has format {version:g}, and this xlcal reads formats 1 to {block.BLOCK_FORMAT}"
         raise grid.refusal(0, 2, cause, "Upgrade xlcal, or calibrate again.")
     return grid
 
@@ -162,14 +166,32 @@ def _known(grid: _Grid, row: int, part: str, factor_rows: dict[str, int]) -> str
     return alike[0]
 
 
-def _series(grid: _Grid, row: int, factor_rows: dict[str, int]) -> SeriesModel | None:
-    kind = grid.read(row, COLUMNS["kind"], values.one_of(*KINDS, INDEX), f"{', '.join(KINDS)} or {INDEX}")
+def _factor(grid: _Grid, row: int, factor_rows: dict[str, int]) -> SeriesModel:
+    kinds = (*KINDS, INDEX, LEVEL)
+    kind = grid.read(row, COLUMNS["kind"], values.one_of(*kinds), f"{', '.join(kinds[:-1])} or {kinds[-1]}")
     if kind == INDEX:
         grid.unused(row, "index", "rate")
-        return None
+        return SeriesModel(grid.name(row, "name"), kind, 0.0)
+    if kind == LEVEL:
+        grid.unused(row, "rate")
+        return SeriesModel(grid.name(row, "name"), kind, 0.0, _known(grid, row, "index", factor_rows))
     rate = grid.read(row, COLUMNS["rate"], cell_number, "a rate per year, or 0")
     named = grid.word(row, COLUMNS["index"]) not in ("", None if kind == SPOT_PROMPT else "0")
     return SeriesModel(grid.name(row, "name"), kind, rate, _known(grid, row, "index", factor_rows) if named else None)
+
+
+def _with_levels(grid: _Grid, factor_rows: dict[str, int], factors: list[SeriesModel]) -> tuple[SeriesModel, ...]:
+    """The series, each with the level whose row names it."""
+    series = {one.name: one for one in factors if one.kind in KINDS}
+    for level in (one for one in factors if one.kind == LEVEL):
+        owner = series.get(str(level.index))
+        if owner is None or owner.level:
+            cause = f"{level.index} {'already has a level' if owner else 'is not a series'}"
+            raise grid.refusal(
+                factor_rows[level.name], COLUMNS["index"], cause, "Enter the series whose level this is."
+            )
+        series[owner.name] = replace(owner, level=level.name)
+    return tuple(series.values())
 
 
 def _correlations(

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from xlcal.arrays import ONE_MONTH, Floats, Ints
+from xlcal.arrays import ONE_MONTH, Bools, Floats, Ints
 from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_YEAR
 
@@ -60,11 +60,16 @@ class Clock:
 
     def times(self, given: pd.DatetimeIndex, what: str) -> Times:
         zoned = _in_zone(given, self.start.tz)
-        times = Times((zoned - self.start).to_numpy() / _YEAR, zoned.tz_localize(None).to_numpy())
-        for at in np.flatnonzero(times.years < 0):
+        times = Times(np.maximum((zoned - self.start).to_numpy() / _YEAR, 0.0), zoned.tz_localize(None).to_numpy())
+        for at in np.flatnonzero(self.is_past(given)):
             start = f"{self.start:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
             raise InputError(f"The {what} {times.shown(at)} is before the value date, {start}. Leave it out.")
         return times
+
+    def is_past(self, given: pd.DatetimeIndex) -> Bools:
+        """Today's date without a time is not past, whatever the hour: it counts as now."""
+        zoned = _in_zone(given, self.start.tz)
+        return np.asarray((zoned < self.start) & (zoned.tz_localize(None) != pd.Timestamp(self.start.date())))
 
     def years_to(self, days: Stamps) -> Floats:
         """The time to the start of each local day, or 0 if that is past."""

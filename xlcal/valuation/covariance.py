@@ -44,7 +44,10 @@ def underlying(
     """Without a delivery this is spot at expiry or, for an index, whichever contract is then the prompt."""
     own, due = model.factors.index(series.name), delivery or expiry
     if series.kind not in (SPOT_PROMPT, INDEX):
-        return Underlying(series, (Shocks(own, model.vols[:, own], series.rate, 0.0, due.years),), due.months)
+        parts = [(own, series.rate), *([(model.factors.index(series.level), 0.0)] if series.level else [])]
+        return Underlying(
+            series, tuple(Shocks(at, model.vols[:, at], rate, 0.0, due.years) for at, rate in parts), due.months
+        )
     index = model.factors.index(series.index or series.name)
     index_vols = model.vols[:, index]
     rolling = series.kind == INDEX and delivery is None

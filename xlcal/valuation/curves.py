@@ -49,7 +49,7 @@ class Curves:
 
     def series(self, model: Parameters) -> list[SeriesModel]:
         """What the columns name, in the model's order."""
-        named = {model.factor(column) for column in self.table.columns}
+        named = {model.priced(column) for column in self.table.columns}
         if not named:
             raise InputError(f"The forwards have no column of prices. Add one for {some_of(model.factors)}.")
         return sorted(named, key=lambda one: model.factors.index(one.name))

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from xlcal import option_values
-from xlcal.arrays import Floats
+from xlcal.arrays import Bools, Floats
 from xlcal.errors import InputError
 from xlcal.option_values import FASTEST_RATE
 from xlcal.valuation import covariance
@@ -24,7 +24,7 @@ _INSTANT = 1e-14  # years
 
 @dataclass(frozen=True)
 class Deal:
-    """Expiries, with a delivery or None for each leg, and whether the answer is one number or an array."""
+    """The expiries that are not past, with a delivery or None for each leg, and the shape of the answer."""
 
     model: Parameters
     clock: Clock
@@ -32,6 +32,7 @@ class Deal:
     deliveries: tuple[Times | None, ...]
     reversion: float
     single: bool
+    live: Bools  # which of the expiries given are not past
 
     @classmethod
     def read(
@@ -61,15 +62,27 @@ class Deal:
             sizes = " and ".join(f"{count:,}" for count in sorted(counts))
             raise InputError(f"The dates and figures come in lists of {sizes}. Give one value, or one for each expiry.")
         clock, count = Clock.starting(value_date, *dated), max(counts, default=1)
-        ends = clock.times(expiries.repeat(count // len(expiries)), "expiry")
-        legs = [None if due is None else clock.times(due.repeat(count // len(due)), "delivery") for due in dues]
+        expiries = expiries.repeat(count // len(expiries))
+        live = ~clock.is_past(expiries)
+        ends = clock.times(expiries[live], "expiry")
+        legs = [None if due is None else clock.times(due.repeat(count // len(due))[live], "delivery") for due in dues]
         for leg in filter(None, legs):
             for at in np.flatnonzero(leg.years < ends.years):
                 raise InputError(
                     f"The delivery {leg.shown(at)} is before its expiry, {ends.shown(at)}. "
                     "Give a later one, or leave it out for spot."
                 )
-        return cls(model, clock, ends, tuple(legs), read_reversion(forward_reversion), single=not counts)
+        return cls(model, clock, ends, tuple(legs), read_reversion(forward_reversion), not counts, live)
+
+    @property
+    def is_over(self) -> bool:
+        return not self.live.any()
+
+    def no_answer(self, *names: str) -> Figures:
+        """For a deal that is over. A mistyped name is still refused."""
+        for name in names:
+            self.model.priced(name)
+        return self.answer(np.zeros(0))
 
     def in_the_limit(self) -> "Deal":
         """An expiry on the value date has no variance, but its volatility and correlation have limits."""
@@ -81,7 +94,7 @@ class Deal:
         return replace(self, expiry=nudged(self.expiry), deliveries=deliveries)
 
     def underlying(self, name: str, leg: int = 0) -> covariance.Underlying:
-        series = self.model.factor(name)
+        series = self.model.priced(name)
         return covariance.underlying(self.model, series, self.clock, self.expiry, self.deliveries[leg], self.reversion)
 
     def variance(self, of: covariance.Underlying) -> Floats:
@@ -89,6 +102,16 @@ class Deal:
 
     def correlation(self, one: covariance.Underlying, other: covariance.Underlying) -> Floats:
         return covariance.correlation(self.model, self.clock, one, other, self.expiry.years)
+
+    def share_kept(self, name: str) -> Floats:
+        """Of a move in spot by expiry, the share that the forward for the first leg's delivery follows."""
+        soon = self.in_the_limit()
+        later, now = soon.underlying(name), soon.underlying(name, 1)
+        decay = np.exp(-later.series.rate * (later.shocks[0].end - soon.expiry.years))
+        variance = soon.variance(now)
+        if later.series.level and variance.min() > 0:
+            return covariance.covariance(self.model, self.clock, later, now, soon.expiry.years) / variance
+        return decay
 
     def price(self, of: covariance.Underlying, forward: ArrayLike | Forwards) -> Price:
         if is_curve(forward):
@@ -105,7 +128,7 @@ class Deal:
         """Prices that are no monthly curve go by position, so dates on them must not say otherwise."""
         if dates is None:
             return
-        local = dates.tz_localize(None).to_numpy()
+        local = dates.tz_localize(None).to_numpy()[self.live]
         if not any(np.array_equal(local, times.local) for times in (self.expiry, *self.deliveries) if times):
             raise InputError(
                 f"The forwards of {name} are dated neither by month nor by expiry. "
@@ -113,7 +136,9 @@ class Deal:
             )
 
     def column(self, given: object, what: str) -> Floats:
-        return np.broadcast_to(read_numbers(given, what).ravel(), self.expiry.years.shape)
+        """A figure for each live expiry. Those for past ones may be missing."""
+        figures = np.asarray(given, dtype=object).ravel()
+        return read_numbers(np.broadcast_to(figures, self.live.shape)[self.live], what)
 
     def discount(self, interest: ArrayLike) -> Floats:
         rates = self.column(interest, "interest rate")
@@ -122,7 +147,10 @@ class Deal:
         return np.exp(-rates * self.expiry.years)
 
     def answer(self, figures: Floats) -> Figures:
-        return float(figures[0]) if self.single else figures
+        """NaN for an expiry that is past."""
+        every = np.full(self.live.shape, np.nan)
+        every[self.live] = figures
+        return float(every[0]) if self.single else every
 
 
 def read_numbers(given: object, what: str) -> Floats:

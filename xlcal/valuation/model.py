@@ -38,7 +38,8 @@ class SpreadValue(NamedTuple):
 class Model(Parameters):
     """Rates, local volatilities and correlations, and the risk-neutral values that follow from them. Immutable.
 
-    One date gives one number, and a list of dates an array. `delivery` makes the underlying the forward for that later
+    One date gives one number, and a list of dates an array. An expiry that is past gives NaN, and today's its intrinsic
+    value. `delivery` makes the underlying the forward for that later
     date; without it, it is spot, or an index's prompt. `forward_reversion` is the paper's b, the rate per year at which
     an index's contracts lose volatility with time to expiry; only spot-prompt series and their indexes use it.
     """
@@ -86,6 +87,8 @@ class Model(Parameters):
         For a normal series it is √(Var[price]/T), a normal volatility for Bachelier's formula, as `vol_label` says.
         """
         deal = Deal.read(self, value_date, expiry, [delivery], forward_reversion).in_the_limit()
+        if deal.is_over:
+            return deal.no_answer(series)
         return deal.answer(np.sqrt(deal.variance(deal.underlying(series)) / deal.expiry.years))
 
     def terminal_correlation(
@@ -105,14 +108,17 @@ class Model(Parameters):
         """
         deliveries = [delivery, delivery if delivery_b is None else delivery_b]
         deal = Deal.read(self, value_date, expiry, deliveries, forward_reversion).in_the_limit()
+        if deal.is_over:
+            return deal.no_answer(a, b)
         return deal.answer(deal.correlation(deal.underlying(a), deal.underlying(b, 1)))
 
     def forward(
         self, series: str, forwards: Forwards, value_date: When, when: When, spot: ArrayLike, delivery: Whens
     ) -> Figures:
-        """F(t,T) = E[S(T) | S(t) = spot], for a one-factor series whose curve on the value date is in `forwards`.
+        """F(t,T) = E[S(T) | S(t) = spot], for a series whose curve on the value date is in `forwards`.
 
-        Several spots, such as one date of simulated paths, give a row each.
+        Several spots, such as one date of simulated paths, give a row each. Under a wandering level, spot's move is
+        shared out between the part that fades and the level, by their variances.
         """
         if (kind := self.factor(series).kind) in (SPOT_PROMPT, INDEX):
             raise InputError(
@@ -122,12 +128,14 @@ class Model(Parameters):
         if not is_single(when):
             raise InputError("The spot is given for several dates. Give one.")
         deal = Deal.read(self, value_date, when, [delivery, None], 0.0)
+        if deal.is_over:
+            raise InputError("The date of the spot is before the value date. Give the value date, or a later one.")
         later, now = deal.underlying(series), deal.underlying(series, 1)
         one, spots = now.series, read_numbers(spot, "spot price")[..., None]
         curves = Curves.of(forwards, self, one)
         check_prices(one, spots, "spot price")
         expected, curve = curves.prices(self, one, now.months), curves.prices(self, one, later.months)
-        decay = np.exp(-one.rate * (later.shocks[0].end - deal.expiry.years))
+        decay = deal.share_kept(series)
         if kind == "normal":
             moved = curve + decay * (spots - expected)
         else:
@@ -148,12 +156,17 @@ class Model(Parameters):
         """Joint risk-neutral paths: an array (paths, dates) for each column of `forwards`, whose mean is the forward.
 
         `forwards` has a row for each delivery month, dated its first day. An index's column gives its rolling prompt.
+        Dates that are past have NaN.
         """
         given = moments(dates, "date")
         clock = Clock.starting(value_date, given)
         paths, seed = read_whole(paths, "number of paths", 1), read_whole(seed, "seed", 0)
-        times, reversion = clock.times(given, "date"), read_reversion(forward_reversion)
-        return simulation.simulate(self, Curves.read(forwards), clock, times, paths, seed, reversion)
+        past = clock.is_past(given)
+        times = clock.times(given if past.all() else given[~past], "date")
+        reversion = read_reversion(forward_reversion)
+        prices = simulation.simulate(self, Curves.read(forwards), clock, times, paths, seed, reversion)
+        gaps = np.cumsum(~past)[past]
+        return {name: np.insert(live, gaps, np.nan, axis=1) if len(gaps) else live for name, live in prices.items()}
 
     def option(
         self,
@@ -173,6 +186,8 @@ class Model(Parameters):
         `forward` is today's price for the delivery: a number, one for each expiry, or the table of monthly forwards.
         """
         deal = Deal.read(self, value_date, expiry, [delivery], forward_reversion, [forward], [strike, interest])
+        if deal.is_over:
+            return OptionValue(*(deal.no_answer(series) for _ in OptionValue._fields))
         price = deal.price(deal.underlying(series), forward)
         value, delta, _ = payoffs.european(price, deal.column(strike, "strike"), read_side(kind))
         return OptionValue(*(deal.answer(figure * deal.discount(interest)) for figure in (value, delta)))
@@ -201,6 +216,8 @@ class Model(Parameters):
         deliveries = [delivery, delivery if delivery_b is None else delivery_b]
         forwards, terms = [forward_a, forward_b], [strike, ratio, interest]
         deal = Deal.read(self, value_date, expiry, deliveries, forward_reversion, forwards, terms)
+        if deal.is_over:
+            return SpreadValue(*(deal.no_answer(a, b) for _ in SpreadValue._fields))
         first, second = deal.underlying(a), deal.underlying(b, 1)
         values = payoffs.spread(
             deal.price(first, forward_a),

@@ -1,6 +1,7 @@
 """All that valuation needs to know of a calibration, checked once and then frozen."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
 
@@ -15,19 +16,25 @@ from xlcal.periods import MONTHS
 
 SPOT_PROMPT = "spot-prompt"
 INDEX = "index"
+LEVEL = "level"
 KINDS = (*MODELS, SPOT_PROMPT)
+MAY_WANDER = ("lognormal", "normal")
 # Correlations that went through 15 digits, or through a repair, miss by far less.
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class SeriesModel:
-    """One series: its kind of model, its mean-reversion rate per year and, under spot-prompt, its index."""
+    """One series: its kind of model, its mean-reversion rate per year and, under spot-prompt, its index.
+
+    `level` names a second factor, a random walk, to which the series reverts.
+    """
 
     name: str
     kind: str
     rate: float
     index: str | None = None
+    level: str | None = None
 
 
 class ParameterError(InputError):
@@ -43,13 +50,15 @@ class ParameterError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Parameters:
-    """`factors` names every series and every index. The arrays follow that order, with rows January to December."""
+    """`factors` names every series, index and wandering level. The arrays follow it, with rows January to December."""
 
     series: tuple[SeriesModel, ...]
     factors: tuple[str, ...]
     vols: Floats  # (12, factors)
     correlations: Floats  # (12, factors, factors)
     rolls: str | tuple[date, ...] = "none"
+    # The days ahead to which each series passed the check against its history. No value rests on it.
+    passed: Mapping[str, int] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         factors, count = tuple(self.factors), len(self.factors)
@@ -63,6 +72,7 @@ class Parameters:
         _check_correlations(correlations, factors)
         series = tuple(sorted(self.series, key=lambda one: factors.index(one.name)))
         self.__dict__.update(series=series, factors=factors, vols=vols, correlations=correlations, rolls=rolls)
+        self.__dict__["passed"] = {name: self.passed[name] for name in factors if name in self.passed}
 
     def __eq__(self, other: object) -> bool:
         return (
@@ -78,15 +88,22 @@ class Parameters:
     @cached_property
     def _by_name(self) -> dict[str, SeriesModel]:
         indexes = {name: SeriesModel(name, INDEX, 0.0) for name in self.factors}
-        return indexes | {one.name: one for one in self.series}
+        levels = {one.level: SeriesModel(one.level, LEVEL, 0.0, one.name) for one in self.series if one.level}
+        return indexes | levels | {one.name: one for one in self.series}
 
     def factor(self, name: object) -> SeriesModel:
-        """The series of that name, in any letter case. An index comes back with the kind `index`."""
+        """The series of that name, in any letter case. An index or a level comes back with that as its kind."""
         found = self.find(name)
         if found is None:
             wanted = option_values.text(name)
             hint = suggestion(wanted, self.factors)
             raise InputError(f"The model has no series '{wanted}'.{hint} Use one of {some_of(self.factors, 8)}.")
+        return found
+
+    def priced(self, name: object) -> SeriesModel:
+        """As `factor`, but a level is refused, since it has no price of its own."""
+        if (found := self.factor(name)).kind == LEVEL:
+            raise InputError(f"{found.name} is the wandering level of {found.index}, not a price. Use {found.index}.")
         return found
 
     def find(self, name: object) -> SeriesModel | None:
@@ -96,6 +113,14 @@ class Parameters:
         wanted = option_values.text(name).casefold()
         alike = [one for one in self._by_name.values() if one.name.strip().casefold() == wanted]
         return alike[0] if len(alike) == 1 else None
+
+
+def level_name(series: str, taken: tuple[str, ...]) -> str:
+    """What to call the wandering level of a series."""
+    name = f"{series} level"
+    while name.casefold() in (other.casefold() for other in taken):
+        name += "*"
+    return name
 
 
 def _frozen(numbers: Floats, shape: tuple[int, ...]) -> Floats:
@@ -110,7 +135,10 @@ def _check_series(series: tuple[SeriesModel, ...], factors: tuple[str, ...]) -> 
     names = [one.name for one in series]
     if not names or len(set(names)) < len(names) or len(set(factors)) < len(factors) or set(names) - set(factors):
         raise InputError("A model needs at least one series, and each must be among its factors. Name each once.")
-    indexes = set(factors) - set(names)
+    levels = [one.level for one in series if one.level is not None]
+    indexes = set(factors) - set(names) - set(levels)
+    if len(set(levels)) < len(levels) or set(levels) - (set(factors) - set(names)):
+        raise InputError("Each wandering level must be a factor of its own, and belong to one series. Name each once.")
     for one in series:
         name, owner = one.name, (one.name,)
         if one.kind not in KINDS:
@@ -121,6 +149,9 @@ def _check_series(series: tuple[SeriesModel, ...], factors: tuple[str, ...]) -> 
         if one.kind == "black-scholes" and one.rate:
             remedy = "Set the rate to 0, or the model to lognormal."
             raise ParameterError(f"{name} has a rate, but black-scholes does not revert", remedy, "rate", owner)
+        if one.level and one.kind not in MAY_WANDER:
+            remedy = f"Remove the rows of {one.level}, or set the model to {' or '.join(MAY_WANDER)}."
+            raise ParameterError(f"{name} has a wandering level, which {one.kind} does not use", remedy, "kind", owner)
         if one.kind == SPOT_PROMPT and one.index not in indexes:
             remedy = f"Name one of the model's indexes ({some_of(sorted(indexes)) or 'it has none'})."
             cause = f"{name} is spot-prompt, but " + (f"'{one.index}' is no index" if one.index else "has no index")

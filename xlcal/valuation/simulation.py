@@ -26,8 +26,9 @@ MOST_PRICES = 500_000_000  # 4 GB
 class _States:
     """First a state for each name, then one more for each index.
 
-    A one-factor series has its deviation, a spot-prompt series that of log(spot/prompt), and an index the rolling
-    prompt's summed returns. An index's second state moves its deferred contracts.
+    A reverting series has its deviation from its level, a wandering level its own, a spot-prompt series that of
+    log(spot/prompt), and an index the rolling prompt's summed returns. An index's second state moves its deferred
+    contracts.
     """
 
     names: list[str]
@@ -67,6 +68,8 @@ def simulate(
         moves = on_dates[states.names.index(one.name)]
         if one.name in held:
             _follow_contracts(model, one, held[one.name], states, clock, years, rolls, on_dates, on_rolls)
+        if one.level:
+            moves += on_dates[states.names.index(one.level)]
         moves += drifts[one.name][:, None]
         prices[one.name] = moves if one.kind == "normal" else np.exp(moves, out=moves)
     in_order = np.array_equal(order, np.arange(len(order)))
@@ -85,12 +88,12 @@ def _mean(model: Parameters, one: SeriesModel, curves: Curves, clock: Clock, tim
 
 
 def _states(model: Parameters, wanted: list[SeriesModel], reversion: float) -> _States:
-    needed = {name for one in wanted for name in (one.name, one.index)}
+    needed = {name for one in wanted for name in (one.name, one.index, one.level)}
     own = [model.factor(name) for name in model.factors if name in needed]
     indexes = [one.name for one in own if one.kind == INDEX]
     loadings = np.zeros((12, len(own) + len(indexes), len(model.factors)))
     for state, one in enumerate(own):
-        for name, sign in [(one.name, 1), *([(one.index, -1)] if one.index else [])]:
+        for name, sign in [(one.name, 1), *([(one.index, -1)] if one.index and one.kind == SPOT_PROMPT else [])]:
             factor = model.factors.index(name)
             loadings[:, state, factor] = sign * model.vols[:, factor]
     for state, name in enumerate(indexes, len(own)):

@@ -125,7 +125,7 @@ SERIES = Argument("series", "The name of a series or index in the model.", cells
 FIRST = Argument("series_a", "The name of the first series or index.", cells.text)
 SECOND = Argument("series_b", "The name of the second series or index.", cells.text)
 VALUE_DATE = Argument("value_date", "The day of valuation, such as TODAY(). It may have a time.", moment)
-EXPIRY = Argument("expiry", "A date, or a column of them, on or after the value date. Each may have a time.", dates)
+EXPIRY = Argument("expiry", "A date, or a column of them. Each may have a time. Past ones give an empty cell.", dates)
 DELIVERY = Argument(
     "delivery",
     "For an option on a forward: its delivery date, or one for each expiry. Left out, the underlying is spot at "

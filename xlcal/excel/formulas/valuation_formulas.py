@@ -19,10 +19,14 @@ from xlcal.valuation.parameters import INDEX
 
 @formula(
     "XLCAL_LOOKUP",
-    "One figure of a model: a rate per year, an annualised local volatility, a correlation, or a series' kind of "
-    "model.",
+    "One figure of a model: a rate per year, an annualised local volatility, a correlation, a series' kind of model, "
+    "or the days ahead to which it passed the check against its history.",
     given.MODEL,
-    Argument("what", "rate, vol, corr or model.", given.choice("rate", "volatility", "correlation", "model")),
+    Argument(
+        "what",
+        "rate, vol, level_vol, corr, model or horizon.",
+        given.choice("rate", "volatility", "level_vol", "correlation", "model", "horizon"),
+    ),
     given.SERIES,
     Argument(
         "when",
@@ -32,7 +36,9 @@ from xlcal.valuation.parameters import INDEX
     ),
     Argument("other", "For a correlation, the name of the second series or index.", cells.text),
     example='=XLCAL_LOOKUP(xlcal_model, "corr", "STX", "Jan", "M3")',
-    details="A local volatility is not the one for Black-76: use `XLCAL_BLACKVOL` for that.",
+    details="A local volatility is not the one for Black-76: use `XLCAL_BLACKVOL` for that. The horizon is 1, 7, 30, "
+    "91 or 365, or 0 if the series passed at none. A wandering level has a name of its own, such as `STX level`, for "
+    "correlations.",
 )
 def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: str = "") -> Result:
     series = model.factor(name)
@@ -42,7 +48,13 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
         raise InputError(f"{series.name} is an index, which does not revert. Ask for the rate of its spot.")
     if what in ("rate", "model"):
         return series.rate if what == "rate" else series.kind
-    at = model.factors.index(series.name)
+    if what == "horizon":
+        if series.name not in model.passed:
+            raise InputError(f"The model block does not say how far ahead {series.name} passed. Calibrate again.")
+        return model.passed[series.name]
+    if what == "level_vol" and not series.level:
+        raise InputError(f"{series.name} has no wandering level. Calibrate with level=wandering.")
+    at = model.factors.index(series.level if series.level and what == "level_vol" else series.name)
     by_month = model.correlations[:, at, model.factors.index(model.factor(other).name)] if other else model.vols[:, at]
     if not when and np.ptp(by_month):
         raise InputError(f"The {what} of {series.name} differs by month. Give the argument when.")
@@ -115,7 +127,8 @@ def terminal_correlation(
 
 @formula(
     "XLCAL_FORWARD",
-    "The forward curve of a one-factor series on a later date, given spot on that date, in price units.",
+    "The expected forward curve of a series on a later date, given spot on that date, in price units. Not for "
+    "spot-prompt.",
     given.MODEL,
     given.SERIES,
     given.FORWARDS,
@@ -227,7 +240,7 @@ def spread_option(
     given.MODEL,
     given.FORWARDS,
     given.VALUE_DATE,
-    Argument("dates", "The dates or times to simulate: a column, on or after the value date.", given.date_list),
+    Argument("dates", "The dates or times to simulate: a column. Past ones are left empty.", given.date_list),
     Argument("paths", "How many paths. Left out, 10,000 for a summary and 100 for paths.", cells.whole_number),
     Argument("seed", "A whole number. The same seed gives the same paths. Left out, it is 0.", cells.whole_number),
     Argument(
