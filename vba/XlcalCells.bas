@@ -60,6 +60,8 @@ Public Function XlcalReason(ByVal target As Variant) As Variant
     Set cell = cell.Cells(1, 1)
     If Not IsError(XlcalValues(cell)) Then
         XlcalReason = ""
+    ElseIf HiddenByName(cell) <> "" Then
+        XlcalReason = HiddenByName(cell)
     ElseIf Recall(cell) <> "" Then
         XlcalReason = Recall(cell)
     Else
@@ -67,6 +69,18 @@ Public Function XlcalReason(ByVal target As Variant) As Variant
             "if #NAME?, check the spelling; if the error comes from another cell, ask about that one. Otherwise " & _
             "recalculate with Ctrl+Alt+F9, and if this message stays, put the xlcal formula in a cell of its own."
     End If
+End Function
+
+' The result sheets define names that are spelt like four formulas, and Excel looks among the names first.
+Private Function HiddenByName(ByVal cell As Range) As String
+    Dim word As Variant
+    If CStr(XlcalValues(cell)) <> CStr(CVErr(xlErrRef)) And InStr(Recall(cell), "#REF!") = 0 Then Exit Function
+    For Each word In Array("RATES", "LEVELS", "STATS", "MODEL")
+        If InStr(UCase$(cell.Formula), "XLCAL_" & word & "(") > 0 Then
+            HiddenByName = "Excel takes XLCAL_" & word & " for the range of that name on the result sheets. " & _
+                "Write XLCAL_FIT" & word & " in its place: it is the same formula."
+        End If
+    Next word
 End Function
 
 Public Function XlcalNoAnswer(ByVal detail As String) As String

@@ -21,11 +21,9 @@ Public Function GetConfig(ByVal key As String, Optional ByVal fallback As String
     Next i
 End Function
 
-' xlwings' DLL starts this command once, without a shell. It holds nothing of any workbook.
-' -E and -P keep PYTHONPATH and the working directory, often a workbook's folder, off the module path.
+' xlwings' DLL starts this command once, without a shell. xlcal doctor reads it from the same cell.
 Public Function XLPyCommand() As String
-    XLPyCommand = """" & GetConfig("INTERPRETER") & """ -E -P -c " & _
-        """import os, sys; os.chdir(sys.prefix); import xlwings; xlwings.serve('$(CLSID)')"""
+    XLPyCommand = GetConfig("COMMAND")
 End Function
 
 ' No workbook goes with a call: xlwings would look in it for Python code.
@@ -44,6 +42,7 @@ Public Sub XlcalStartMacro(ByVal macroName As String)
         Dim unused As String
         unused = AppleScriptTask("xlcal.applescript", "StartMacro", macroName)
     #Else
+        Application.DisplayAlerts = False ' or a long run brings up "waiting for another application"
         XLPy.SetAttr XLPy.Module("xlwings._xlwindows"), "BOOK_CALLER", ActiveWorkbook
         XlcalFinish XLPy.CallUDF(ENTRY_MODULE, "press", Array(macroName))
     #End If

@@ -181,7 +181,8 @@ class FullerApplication(Application):
 class ExcelModel:
     """Excel with the add-in loaded and one workbook open."""
 
-    def __init__(self, addin_path, workbook_path=None, mac=False):
+    def __init__(self, addin_path, workbook_path=None, mac=False, released=None):
+        """`released` has the text of modules to load in place of today's, by name."""
         self.app = ExcelApplication.open(addin_path, with_vba=False)
         self.application, self.outside = self.app.application, Outside()
         addin = self.app.workbook
@@ -195,7 +196,8 @@ class ExcelModel:
         self.state.toolbar_enabled, self.state.protected_view = True, False
         with ExcelFile(addin_path) as file:
             for name in set(file.module_names()) - {"Sheet2"}:
-                source = strip_directives(file.get_module(name), constants={"Mac": mac, "Win64": not mac})
+                source = (released or {}).get(name) or file.get_module(name)
+                source = strip_directives(source, constants={"Mac": mac, "Win64": not mac})
                 source = re.sub(r"(?m)^.*Declare .*Lib .*$", "", source)
                 self.app.add_module(source, name=name, kind="document" if name == "ThisWorkbook" else "standard")
         self.app.add_module(_OUTSIDE, name="Outside")

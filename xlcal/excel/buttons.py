@@ -3,9 +3,8 @@
 import sys
 from contextlib import redirect_stdout
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.failures import reason
 
 MACROS = (

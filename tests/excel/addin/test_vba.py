@@ -118,6 +118,22 @@ def test_why_is_empty_for_a_sound_cell_and_wants_a_cell(excel):
     assert "the cell that shows the error" in excel.run("XLCAL_WHY", "E1")
 
 
+@pytest.mark.parametrize("former", [one for one in all_formulas().values() if one.now], ids=lambda one: one.name)
+def test_why_explains_the_error_of_a_formula_that_a_name_hides(excel, former):
+    excel.range("Z1").vba_set("Formula", f'=IF(TRUE,#REF!,"{former.name.lower()}(A:C)")')
+    assert f"Write {former.now} " in excel.why()
+    excel.range("Z1").vba_set("Formula", f'=IF(TRUE,#REF!,"{former.now}(A:C)"&"{former.name}")')
+    assert "no reason on record" in excel.why()
+
+
+def test_why_explains_it_inside_another_formula_but_keeps_other_reasons(excel):
+    excel.range("Z1").vba_set("Formula", '=IF(TRUE,#VALUE!,"XLCAL_MODEL(A:C)")')
+    excel.calculate("XLCAL_LOOKUP", VBAErrorValue(2023), "rate", "HH")
+    assert "Write XLCAL_FITMODEL " in excel.why()
+    excel.calculate("XLCAL_MODEL", excel.range("Hub"), "vol=weekly")
+    assert "'weekly'" in excel.why()
+
+
 def test_there_is_a_reason_even_when_python_is_gone(excel):
     excel.outside.fault = "The RPC server is unavailable."
     assert excel.calculate("XLCAL_VERSION") == VALUE_ERROR
@@ -180,12 +196,12 @@ def test_no_workbook_has_a_say_in_what_is_started(excel, addin):
 def test_the_command_ignores_modules_in_the_working_directory_and_on_pythonpath(excel, tmp_path):
     excel.calculate("XLCAL_VERSION")
     _, *flags, code = shlex.split(excel.outside.commands[0])
-    assert code.endswith("xlwings.serve('$(CLSID)')")
-    (tmp_path / "xlwings.py").write_text("")
-    probe = code.rpartition(";")[0] + "; print(xlwings.__file__, os.getcwd(), sys.path)"
+    assert code.endswith("serve('$(CLSID)')")
+    (tmp_path / "xlcal.py").write_text("")
+    probe = code.rpartition(";")[0] + "; print(sys.modules['xlcal'].__file__, os.getcwd(), sys.path)"
     environment = {**os.environ, "PYTHONPATH": str(tmp_path)}
     said = subprocess.check_output([sys.executable, *flags, probe], cwd=tmp_path, env=environment, text=True)
-    assert "xlwings" in said
+    assert "xlcal" in said
     assert tmp_path.name not in said
 
 
@@ -204,6 +220,7 @@ def disturb(excel):
 def test_a_button_leaves_excel_as_it_was_however_python_ends(excel, ending, told):
     def macro(function, arguments):
         assert (function, arguments) == ("press", ("recalibrate",))
+        assert not excel.application.display_alerts
         disturb(excel)
         if told is None:
             raise error(462, "The remote procedure call failed.")

@@ -50,7 +50,8 @@ def test_the_docs_page_is_current():
 
 def test_the_docs_page_explains_every_formula_and_argument_and_names_no_other():
     page = formula_docs.page()
-    for name, each in all_formulas().items():
+    formulas = {each.name: each for each in registry.taught(all_formulas().values())}
+    for name, each in formulas.items():
         assert each.example.startswith(f"={name}(")
         assert all(text in page for text in (each.help, each.example, *(argument.help for argument in each.arguments)))
-    assert set(re.findall(r"XLCAL_[A-Z]+", page)) == {*all_formulas(), "XLCAL_FIT"}
+    assert set(re.findall(r"XLCAL_[A-Z]+", page)) == {*formulas, "XLCAL_FIT"}

@@ -1,11 +1,11 @@
 """The Help button's workbook. Its buttons, formulas and options come from their own definitions."""
 
-from collections import Counter
 from xml.etree import ElementTree
 
 from xlcal.excel.addin.build import vba_text
 from xlcal.excel.examples.workbook_files import add_sheets, workbook_bytes
 from xlcal.excel.formulas.catalogue import all_formulas
+from xlcal.excel.formulas.registry import shared_arguments, taught
 from xlcal.excel.live.pages import KEY, Page
 from xlcal.options import DEFINITIONS
 from xlcal.report.canvas import HEADER, PROSE
@@ -13,7 +13,6 @@ from xlcal.report.layout import NAMES
 from xlcal.report.sheet import Sheet
 from xlcal.version import __version__
 
-_SHARED = 5  # formulas
 _STEPS = (
     "1. Put prices on a sheet, with dates in one column and a header over each series. Or press Import prices.",
     "2. Select any cell among them and press Calibrate. Read the summary and its notes before you price.",
@@ -46,13 +45,12 @@ def _start() -> Sheet:
 def _formulas() -> Sheet:
     caption = "They need Excel for Windows, and spill into the cells beside them. Arguments in [ ] are optional."
     page = Page("Formulas", "Formulas", caption, widths=(18, 110))
-    formulas = all_formulas().values()
-    uses = Counter((argument.name, argument.help) for formula in formulas for argument in formula.arguments)
-    shared = [argument for argument, count in uses.items() if count >= _SHARED]
-    page.heading("Arguments that many formulas share")
-    page.rows(shared, PROSE, {0: KEY})
+    formulas = taught(all_formulas().values())
+    shared = shared_arguments(formulas)
+    page.heading("Arguments that several formulas share")
+    page.rows([(one.name, one.help) for one in shared], PROSE, {0: KEY})
     for formula in formulas:
-        own = [(a.name, a.help) for a in formula.arguments if (a.name, a.help) not in shared]
+        own = [(one.name, one.help) for one in formula.arguments if one not in shared]
         page.heading(formula.signature)
         page.paragraph(formula.help)
         page.rows([*own, ("Example", formula.example)], PROSE, {0: KEY})

@@ -2,8 +2,8 @@
 
 import inspect
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias, TypeVar
 
 from xlcal.errors import InputError
@@ -42,6 +42,7 @@ class Formula:
     function: Callable[..., Result]
     example: str
     details: str  # Markdown, for the docs only
+    now: str = ""  # for a former name, the one to use
 
     @property
     def topic(self) -> str:
@@ -102,3 +103,24 @@ def formula(name: str, help: str, *arguments: Argument, example: str, details: s
 def second_name(name: str, help: str, first_name: str) -> None:
     first = FORMULAS[first_name]
     formula(name, help, *first.arguments, example=first.example.replace(first_name, name))(first.function)
+
+
+def former_name(name: str, now: str) -> None:
+    """Keep a released spelling working that is no longer taught."""
+    help = f"The former name of {now}. Use that: beside result sheets, this one may show #REF!."
+    example = FORMULAS[now].example.replace(now, name)
+    FORMULAS[name] = replace(FORMULAS[now], name=name, help=help, example=example, details="", now=now)
+
+
+def taught(formulas: Iterable[Formula]) -> list[Formula]:
+    return [one for one in formulas if not one.now]
+
+
+def shared_arguments(formulas: Iterable[Formula]) -> list[Argument]:
+    """The arguments that several formulas take, and that have their name to themselves."""
+    taken = [argument for one in formulas for argument in one.arguments]
+    return [
+        argument
+        for argument in dict.fromkeys(taken)
+        if 1 < taken.count(argument) == sum(other.name == argument.name for other in taken)
+    ]

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_range_abs
 
+from xlcal.cell_names import quote_sheet
 from xlcal.report.sheet import Area
 
 LAST_ROW, LAST_COLUMN = 1_048_575, 16_383
@@ -22,7 +23,7 @@ def reference(sheet: str, area: Area) -> str:
 def label(sheet: str, areas: Iterable[Area]) -> str:
     """For people: Prices!A1:A500, C1:C500."""
     parts = (re.sub(r"\d", "", address(a)) if shape(a)[0] > LAST_ROW else address(a) for a in areas)
-    return (sheet if sheet.isidentifier() else f"'{sheet}'") + "!" + ", ".join(parts)
+    return quote_sheet(sheet) + "!" + ", ".join(parts)
 
 
 def parse_area(text: str) -> Area | None:

@@ -7,10 +7,9 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
-import xlwings as xw
-
 from xlcal.api import calibrate_history
 from xlcal.errors import InputError, some_of
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
 from xlcal.excel.live.changes import changing

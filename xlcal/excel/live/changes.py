@@ -5,9 +5,8 @@ from contextlib import ExitStack, contextmanager
 from functools import cached_property, partial
 from itertools import count
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address, parse_reference, reference
 from xlcal.excel.live.native import native

@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address
 from xlcal.excel.live.changes import Changes

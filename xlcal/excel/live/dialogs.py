@@ -3,8 +3,7 @@
 from contextlib import suppress
 from pathlib import Path
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.live.native import native
 
 _LONGEST_MESSAGE = 1000  # a message box drops what comes after about 1,024 characters

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import xlwings as xw
 
 from xlcal.errors import InputError, some_of
+from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import LAST_COLUMN, LAST_ROW
 from xlcal.excel.live.calibrating import with_way_to_settings

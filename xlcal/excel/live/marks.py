@@ -7,8 +7,7 @@ local copy of the name. So a renamed sheet is still ours, and neither a copy nor
 import re
 from dataclasses import dataclass
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.live.addresses import parse_reference
 from xlcal.report.sheet import Area
 

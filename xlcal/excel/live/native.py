@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-import xlwings as xw
 from xlwings.constants import ApplicationInternational as International
 from xlwings.utils import hex_to_rgb, rgb_to_int
 
+from xlcal.excel.bridge import xw
 from xlcal.excel.live.addresses import address
 from xlcal.report.sheet import Area
 

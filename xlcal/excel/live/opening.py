@@ -4,8 +4,7 @@ import tempfile
 from itertools import count
 from pathlib import Path
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.files import write_whole
 
 

@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from functools import partial
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address, reference

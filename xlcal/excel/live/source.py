@@ -3,9 +3,8 @@
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import Cells, is_blank
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import address, bounds, label, overlap, parse_areas, shape

@@ -4,9 +4,8 @@ import json
 from dataclasses import asdict, astuple, dataclass, field
 from typing import Any, Literal
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
 from xlcal.excel.live.values import read_values
 from xlcal.report.sheet import Area, Cell

@@ -6,8 +6,7 @@ from dataclasses import fields
 from functools import partial
 from typing import Any
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.live.addresses import address
 from xlcal.excel.live.changes import Changes
 from xlcal.excel.live.native import native

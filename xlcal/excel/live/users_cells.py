@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import is_blank
 from xlcal.excel.live.addresses import holds, label, overlap
 from xlcal.excel.live.values import area_of, read_formulas

@@ -5,8 +5,7 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import error_name
 from xlcal.excel.live.addresses import address, parse_areas, shape
 from xlcal.excel.live.native import native

@@ -3,9 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
 from xlcal.excel.live.addresses import bounds, parse_reference
 from xlcal.excel.live.changes import Changes

@@ -4,9 +4,8 @@ from collections.abc import Callable, Sequence
 from functools import wraps
 from pathlib import Path
 
-import xlwings as xw
-
 from xlcal.errors import InputError
+from xlcal.excel.bridge import xw
 from xlcal.excel.examples import calibration_examples, transport_example
 from xlcal.excel.examples.help_book import help_workbook
 from xlcal.excel.formulas.failures import reason

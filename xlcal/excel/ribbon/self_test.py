@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import xlwings as xw
-
+from xlcal.excel.bridge import xw
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.dialogs import show_progress
 from xlcal.excel.live.native import native

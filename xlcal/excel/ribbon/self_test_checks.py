@@ -7,10 +7,10 @@ from datetime import date
 from functools import cached_property
 
 import xlsxwriter
-import xlwings as xw
 
 from xlcal import samples
 from xlcal.api import calibrate_history
+from xlcal.excel.bridge import xw
 from xlcal.excel.examples.example_book import price_cells
 from xlcal.excel.examples.workbook_files import add_sheets, workbook_bytes, write_spill
 from xlcal.excel.formulas.cells import error_name
