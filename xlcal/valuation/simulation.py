@@ -41,9 +41,19 @@ class _States:
 
 
 def simulate(
-    model: Parameters, curves: Curves, clock: Clock, times: Times, paths: int, seed: int, reversion: float
+    model: Parameters,
+    curves: Curves,
+    clock: Clock,
+    times: Times,
+    paths: int,
+    seed: int,
+    reversion: float,
+    behind: list[tuple[float, Floats]] | None = None,
 ) -> dict[str, Floats]:
-    """An array (paths, times) for each column of the curves."""
+    """An array (paths, times) for each column of the curves.
+
+    A list given as `behind` receives each Gaussian state's rate, and its values as (distinct times, paths).
+    """
     wanted = curves.series(model)
     states = _states(model, wanted, reversion)
     years, first, order = np.unique(times.years, return_index=True, return_inverse=True)
@@ -61,7 +71,10 @@ def simulate(
             f"{paths:,} paths of {len(years):,} dates for {len(states.names):,} series are more than "
             f"{MOST_PRICES:,} prices. Ask for fewer at a time, with a new seed for each batch."
         )
-    on_dates, on_rolls = _walk(model, states, clock, years, rolls, paths, seed)
+    named = len(states.names if behind is None else states.rates)
+    on_dates, on_rolls = _walk(model, states, named, clock, years, rolls, paths, seed)
+    if behind is not None:
+        behind += zip(states.rates.tolist(), on_dates.copy(), strict=True)
     prices = {}
     # Spots come first, because they read their index's state before it is turned into prices.
     for one in sorted(wanted, key=lambda one: one.kind == INDEX):
@@ -103,9 +116,9 @@ def _states(model: Parameters, wanted: list[SeriesModel], reversion: float) -> _
 
 
 def _walk(
-    model: Parameters, states: _States, clock: Clock, years: Floats, rolls: Floats, paths: int, seed: int
+    model: Parameters, states: _States, named: int, clock: Clock, years: Floats, rolls: Floats, paths: int, seed: int
 ) -> tuple[Floats, Floats]:
-    """The named states on each date, and all states at each roll, as (states, times, paths)."""
+    """The first `named` states on each date, and all states at each roll, as (states, times, paths)."""
     edges, months = clock.month_starts(years[-1])
     grid = np.unique(np.concatenate([years, rolls, edges[edges < years[-1]]]))
     instantaneous = states.loadings @ model.correlations @ states.loadings.transpose(0, 2, 1)
@@ -116,7 +129,7 @@ def _walk(
         covariance = instantaneous[month] * decayed_time(states.rates[:, None] + states.rates, span)
         return np.exp(-states.rates * span)[:, None], _square_root(covariance)
 
-    named, count = len(states.names), len(states.rates)
+    count = len(states.rates)
     on_dates, on_rolls = np.zeros((named, len(years), paths)), np.zeros((count, len(rolls), paths))
     date_at, roll_at = ({time: at for at, time in enumerate(kept.tolist())} for kept in (years, rolls))
     now, draws, change = np.zeros((3, count, paths))
