@@ -1,20 +1,24 @@
 """The account of a reading: what became of each row, and the notes."""
 
 from collections import Counter, defaultdict
+from collections.abc import Collection
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlcal.arrays import Ints
 from xlcal.notes import Note, Severity
 from xlcal.prices.reading.grid import Origin
 
+_USED = 1
 _MOST_OF_A_KIND = 8  # a year of daily files would say the same thing 365 times
 
 
 class Account:
     def __init__(self) -> None:
         self._notes: dict[Note, None] = {}
-        self._rows: dict[Origin, list[tuple[str, Ints]]] = defaultdict(list)
+        self._reasons: dict[Origin, dict[str, int]] = {}
+        self._fates: dict[Origin, NDArray[np.int8]] = {}  # for each row the number of its reason, or 0 for none
 
     def add(self, *notes: Note) -> None:
         self._notes.update(dict.fromkeys(notes))
@@ -25,27 +29,31 @@ class Account:
     def warn(self, code: str, message: str, series: str | None = None) -> None:
         self.add(Note(code, message, series, Severity.CAUTION))
 
+    def forget(self, series: Collection[str]) -> None:
+        self._notes = {note: None for note in self._notes if note.series not in series}
+
     def use(self, origin: Origin, rows: Ints) -> None:
         self.skip(origin, rows, "")
 
     def skip(self, origin: Origin, rows: Ints, reason: str) -> None:
         """A row that gives any price is used. Otherwise the last reason counts."""
-        if len(rows):
-            self._rows[origin].append((reason, rows))
+        if not len(rows):
+            return
+        reasons, fates = self._reasons.setdefault(origin, {"": _USED}), self._fates.get(origin, np.zeros(0, np.int8))
+        if (lacking := rows.max() + 1 - len(fates)) > 0:
+            fates = self._fates[origin] = np.pad(fates, (0, max(lacking, len(fates))))
+        fates[rows[fates[rows] != _USED] if reason else rows] = reasons.setdefault(reason, len(reasons) + 1)
 
     def absorb(self, other: "Account") -> None:
         self._notes |= other._notes
-        self._rows |= other._rows
+        self._reasons |= other._reasons
+        self._fates |= other._fates
 
     def rows(self) -> tuple[int, dict[str, int]]:
         """How many were used, and how many skipped for each reason."""
         counts: Counter[str] = Counter()
-        for entries in self._rows.values():
-            reasons = list(dict.fromkeys(reason for reason, _ in entries))
-            fates = np.zeros(max(int(rows.max()) for _, rows in entries) + 1, np.int64)
-            for reason, rows in sorted(entries, key=lambda entry: not entry[0]):
-                fates[rows] = reasons.index(reason) + 1
-            counts.update(dict(zip(reasons, np.bincount(fates)[1:].tolist(), strict=False)))
+        for origin, fates in self._fates.items():
+            counts.update({reason: int((fates == fate).sum()) for reason, fate in self._reasons[origin].items()})
         return counts.pop("", 0), dict(+counts)
 
     def notes(self) -> tuple[Note, ...]:

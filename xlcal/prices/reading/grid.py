@@ -11,11 +11,14 @@ from numpy.typing import NDArray
 from xlcal.cell_names import quote_sheet
 from xlcal.errors import InputError
 from xlcal.prices.reading.limits import MOST_CELLS, MOST_ROWS, check_size
+from xlcal.prices.reading.text_cells import TextCells
 
-Cells: TypeAlias = NDArray[np.object_]
+Objects: TypeAlias = NDArray[np.object_]
+Cells: TypeAlias = Objects | TextCells
 
 ERROR_BASE = -2_146_828_288  # COM adds this to Excel's own error numbers
 EXCEL_ERRORS = range(ERROR_BASE + 2000, ERROR_BASE + 2100)
+_ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
 class NoPricesError(InputError):
@@ -63,6 +66,11 @@ def grid_of(rows: Sequence[Sequence[object]], origin: Origin) -> Grid:
     whole = rows if len(widths) == 1 else ([*row, *[None] * (width - len(row))] for row in rows)
     cells = np.fromiter(chain.from_iterable(whole), object, len(rows) * width)
     return Grid(cells.reshape(len(rows), width), origin)
+
+
+def error_name(number: int) -> str:
+    """Of an error as workbooks number it. In Excel itself the numbers are 2000 more."""
+    return _ERROR_NAMES.get(number, "#ERROR!")
 
 
 def column_letter(column: int) -> str:

@@ -1,7 +1,9 @@
-"""The bytes of a text file to text."""
+"""The bytes of a text file to UTF-8."""
 
 import codecs
 import re
+from collections import deque
+from collections.abc import Iterator
 from contextlib import suppress
 
 from xlcal.errors import InputError
@@ -13,28 +15,36 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CHUNK = 1 << 22
 _OTHER_SCRIPTS = ["cp1251", "cp932", "gbk", "cp949", "cp950", "cp1253"]
 # Bytes that UTF-8 leaves undecoded, to their letters in the Western code page.
-_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_WESTERN = {chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
-def decode(content: bytes, name: str) -> tuple[str, list[Note]]:
+def as_utf8(content: bytes, name: str) -> tuple[bytes, list[Note]]:
     """Digits and separators are the same in every code page, so a wrong guess can only misspell a name."""
     if wide := _wide_encoding(content):
         try:
-            return content.decode(wide), []
+            return content.decode(wide).encode(), []
         except UnicodeDecodeError:
             raise InputError(f"{name} is cut short or damaged: it is not whole {wide}. Fetch it again.") from None
     content = content.removeprefix(codecs.BOM_UTF8)
     with suppress(UnicodeDecodeError):
-        return content.decode(), []
+        if content.isascii() or deque(codecs.iterdecode(_chunks(content), "utf-8"), maxlen=1):
+            return content, []
     page = _other_script(content)
-    text = content.decode(page, "replace") if page else content.decode(errors="surrogateescape").translate(_WESTERN)
+    texts = codecs.iterdecode(_chunks(content), page or "utf-8", "replace" if page else "surrogateescape")
+    converted = b"".join(re.sub("[\udc80-\udcff]", lambda byte: _WESTERN[byte[0]], text).encode() for text in texts)
     message = (
         f"{name} is not UTF-8, and was read in the Windows code page {page or 'cp1252'}. "
         "If a name looks wrong, save the file as CSV UTF-8."
     )
-    return text, [Note("encoding", message)]
+    return converted, [Note("encoding", message)]
+
+
+def _chunks(content: bytes) -> Iterator[bytes]:
+    """As one string, a large file could take four bytes for each of its own."""
+    return (content[start : start + _CHUNK] for start in range(0, len(content), _CHUNK))
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -7,7 +7,7 @@ from xlcal.errors import InputError
 from xlcal.notes import Note
 from xlcal.prices.reading.grid import Grid
 from xlcal.prices.reading.limits import MOST_BYTES, check_size
-from xlcal.prices.reading.step1_files.code_pages import decode
+from xlcal.prices.reading.step1_files.code_pages import as_utf8
 from xlcal.prices.reading.step1_files.delimited import text_grid
 
 _ZIPPED = (".xlsx", ".xlsm", ".xlsb", ".ods")
@@ -28,12 +28,12 @@ def file_grids(path: Path, name: str, sheets: tuple[str, ...]) -> tuple[list[Gri
         if re.match(start, content[:200], re.IGNORECASE):
             raise InputError(f"{name} holds {kind}, not a workbook or a table of text. Save the prices as {_FORMATS}.")
     if not content.startswith((_ZIP, _COMPOUND)):
-        text, notes = decode(content, name)
-        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > len(text[:2000]) / 50:
+        content, notes = as_utf8(content, name)
+        if len(re.findall(b"[\x01-\x08\x0e-\x19]", content[:2000])) > len(content[:2000]) / 50:
             raise InputError(f"{name} is neither text nor a workbook. Save the prices as {_FORMATS}.")
         if suffix in (*_ZIPPED, ".xls"):
             raise InputError(f"{name} is named as a workbook, but holds plain text. Rename it to end in .csv.")
-        return [text_grid(text, path, name)], notes
+        return [text_grid(content, path, name)], notes
 
     from xlcal.prices.reading.step1_files.workbooks import locked, workbook_grids  # formulas never need the parser
 

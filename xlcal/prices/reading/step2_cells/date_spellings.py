@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
-import numpy as np
-
 from xlcal.arrays import Ints
+from xlcal.prices.reading.step2_cells.shapes import Digits, whole_numbers
 from xlcal.prices.reading.words import plain
 from xlcal.prices.reading.zones import ABBREVIATIONS
 
@@ -72,17 +71,13 @@ _NUMBERS = (
 
 @dataclass(frozen=True)
 class DateSpelling:
-    spans: Mapping[str, tuple[int, int]]  # of the numbers; `first` and `next` are day and month in an unknown order
+    spans: Mapping[str, tuple[int, int]]  # among the digits; `first` and `next` are day and month in an unknown order
     words: Mapping[str, str]  # the other parts, in lower case
     month: int  # if it is named
 
-    def numbers(self, texts: list[str]) -> dict[str, Ints]:
+    def numbers(self, digits: Digits) -> dict[str, Ints]:
         """Each number in texts of this shape, read by its position."""
-        letters = np.frombuffer("".join(texts).encode("utf-32-le", "replace"), np.uint32).reshape(len(texts), -1)
-        return {
-            name: (letters[:, start:stop].astype(np.int64) - ord("0")) @ 10 ** np.arange(stop - start)[::-1]
-            for name, (start, stop) in self.spans.items()
-        }
+        return {name: whole_numbers(digits[:, start:stop]) for name, (start, stop) in self.spans.items()}
 
     @property
     def has_short_year(self) -> bool:
@@ -105,7 +100,11 @@ def date_spelling(shape: str) -> DateSpelling | None:
         parts = {name: match for match in (date, rest) for name, text in match.groupdict().items() if text}
         month = named_month(date["name"]) if "name" in parts else 0
         if month or "name" not in parts:
-            spans = {name: match.span(name) for name, match in parts.items() if name in _NUMBERS}
+            spans = {
+                name: (shape.count("9", 0, match.start(name)), shape.count("9", 0, match.end(name)))
+                for name, match in parts.items()
+                if name in _NUMBERS
+            }
             words = {name: match[name].lower() for name, match in parts.items() if name not in _NUMBERS}
             return DateSpelling(spans, words, month)
     return None

@@ -7,10 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from xlcal.arrays import Floats
+from xlcal.prices.reading.step2_cells.shapes import Digits, whole_numbers
 from xlcal.prices.reading.words import CURRENCIES, MEASURES
 
 _MONEY = rf"(?:(?:us|ca?|au?|nz|r)?\$|[€£¥₹]|{CURRENCIES}|kr\.?|zł)"
 _UNIT = rf"(?:(?:{_MONEY}|p|ct?|¢)(?: ?(?:/|per) ?(?:{MEASURES}))?|{MEASURES})"
+_EXACT_DIGITS = 15  # a float holds so many exactly, and one division then rounds correctly
 _MINUS = "[-−–]"
 _NUMBER = re.compile(
     rf"(?P<before>(?:[+(' ]|{_MINUS}|{_MONEY})*)(?P<digits>[.,]?9(?:[9.,' ’]*9)?\.?)(?P<power>e[-+]?9{{1,3}})?"
@@ -28,21 +30,21 @@ _MISSING = re.compile(
 
 @dataclass(frozen=True)
 class NumberSpelling:
-    start: int  # of the digits, with any exponent
-    stop: int
+    body: str  # the shape of the digits, with any exponent
     negative: bool
     marks: str  # the decimal marks under which it is a number
     separator: str  # its point or comma, if that could be either a decimal mark or a thousands separator
     is_price: bool  # not a percentage, nor a volume such as 4.07K
 
-    def values(self, texts: list[str], mark: str) -> Floats:
-        """The numbers in texts of this shape."""
-        if (self.start, self.stop) != (0, len(texts[0])):
-            texts = [text[self.start : self.stop] for text in texts]
-        if re.search("[, '’]" if mark == "." else "[,. '’]", texts[0]):
-            plain = str.maketrans({**dict.fromkeys(".,' ’"), mark: "."})
-            texts = "\n".join(texts).translate(plain).split("\n")
-        numbers = np.fromiter(map(float, texts), float, len(texts))
+    def values(self, digits: Digits, mark: str) -> Floats:
+        """The numbers in texts of this shape, exactly as `float` would give them."""
+        plain = self.body.translate(str.maketrans({**dict.fromkeys(".,' ’"), mark: "."}))
+        if digits.shape[1] <= _EXACT_DIGITS and "e" not in plain.lower():
+            numbers = whole_numbers(digits) / 10.0 ** len(plain.partition(".")[2])
+        else:
+            letters = np.tile(np.frombuffer(plain.encode(), np.uint8), (len(digits), 1))
+            letters[:, letters[0] == ord("9")] = digits + ord("0")
+            numbers = np.fromiter(map(float, letters.view(f"S{len(plain)}").ravel().tolist()), float, len(digits))
         return -numbers if self.negative else numbers
 
 
@@ -63,5 +65,6 @@ def number_spelling(shape: str) -> NumberSpelling | None:
     separator = re.sub("[^.,]", "", digits) if len(marks) == 2 else ""
     if separator and match["power"]:
         marks, separator = separator, ""
-    stop = match.end("power" if match["power"] else "digits")
-    return NumberSpelling(match.start("digits"), stop, bool(minuses or brackets), marks, separator, not match["scaled"])
+    return NumberSpelling(
+        digits + (match["power"] or ""), bool(minuses or brackets), marks, separator, not match["scaled"]
+    )

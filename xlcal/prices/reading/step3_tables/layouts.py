@@ -147,7 +147,7 @@ def _dates_run_across(grid: Grid, columns: list[Column], dated: dict[Column, Boo
             continue
         across = np.flatnonzero(cells)
         down = (c for c in dated if c.index < across[0])
-        if any(len(set(c.cells[row + 1 :][dated[c][row + 1 :]].tolist())) > len(across) / 4 + 1 for c in down):
+        if any(len(c.labels(row + 1 + np.flatnonzero(dated[c][row + 1 :]))[1]) > len(across) / 4 + 1 for c in down):
             return False
         below = [by_index[index].holds(NUMBER)[row + 1 :].any() for index in across.tolist()]
         if any(below) and cells[across[0] :].sum() > 0.75 * (line.kinds[across[0] :] == NUMBER).sum():

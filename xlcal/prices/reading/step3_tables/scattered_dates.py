@@ -29,7 +29,7 @@ def with_parts_joined(columns: list[Column]) -> list[Column]:
     numbers = np.ones((3, len(parts[0].kinds)))
     numbers[: len(parts)] = [_numbers(part) for part in parts]
     rows = np.flatnonzero(((numbers % 1 == 0) & (numbers < 10_000)).all(axis=0))
-    cells = parts[0].cells.copy()
+    cells = np.fromiter(parts[0].cells.tolist(), object)
     cells[rows] = [f"{year}-{month:02}-{day:02}" for year, month, day in numbers[:, rows].T.astype(int).tolist()]
     joined = read_column(parts[0].index, cells, None)
     return [joined if column is parts[0] else column for column in columns if column not in parts[1:]]
@@ -82,6 +82,8 @@ def with_date_from_title(columns: list[Column]) -> list[Column]:
         if sum(map(bool, map(read_hour, labels))) > 20 or any(says_hour(x) or says_period(x) for x in labels):
             below = np.any([other.holds(NUMBER) for other in columns], axis=0)
             below[: header + 1] = False
-            added = read_column(column.index, np.where(below, column.cells[row : row + 1], np.array(None)), None)
+            added = read_column(
+                column.index, np.where(below, np.array(column.cells[row], object), np.array(None)), None
+            )
             return [added, *(replace(c, kinds=np.where(c.holds(DATE), TEXT, c.kinds)) for c in columns)]
     return columns

@@ -59,7 +59,7 @@ def find_body(table: Table, dates: Column, hours: list[Column], account: Account
 def _without_stray_months(dates: Column, dated: Bools) -> Bools:
     """Among days, a row for `Jan-24` is that month's average, and no price of 1 January."""
     days = dated.copy()
-    for spelling, rows, _ in dates.written_dates:
+    for spelling, rows, *_ in dates.written_dates:
         days[rows] &= bool(spelling.spans.keys() & {"day", "first"})
     return days if days.sum() > dated.sum() / 2 else dated.copy()
 

@@ -11,6 +11,7 @@ from xlcal.errors import InputError
 from xlcal.notes import Note
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.grid import Origin
+from xlcal.prices.reading.grouping import distinct, first_of_each, numbered
 from xlcal.prices.reading.step2_cells.columns import NUMBER, Column
 from xlcal.prices.reading.step2_cells.date_numbers import (
     FIRST_DAY,
@@ -53,42 +54,48 @@ class Dates:
 
 
 def read_dates(column: Column, origin: Origin, rows: Ints) -> Dates:
-    size = len(column.kinds)
-    readings, unordered = np.full((3, size), NO_DAY), np.zeros(size, bool)
-    seconds, offsets, marks = np.zeros(size, np.int64), np.full(size, NO_OFFSET), np.zeros(size, np.int64)
-    wanted, words = np.zeros(size, bool), set()
+    wanted, words = np.zeros(len(column.kinds), bool), set()
     wanted[rows] = True
-    if column.counts[NUMBER]:
-        readings[:], seconds = numbers_as_times(np.where(wanted, column.numbers, np.nan), origin.date1904)
-        if are_unix_times(column.numbers[column.holds(NUMBER)][:99]):
-            offsets[:] = 0
+    found, which = [_facts(np.array([NO_DAY]), 0)], np.zeros(len(wanted), np.int64)
+
+    def add(where: Ints, facts: Ints, codes: Ints | None = None) -> None:
+        which[where] = sum(part.shape[1] for part in found) + (np.arange(len(where)) if codes is None else codes)
+        found.append(facts)
+
+    are_unix = column.counts[NUMBER] and are_unix_times(column.numbers[column.holds(NUMBER)][:99])
+    if len(where := np.flatnonzero(wanted & column.holds(NUMBER))):
+        codes, _ = numbered(numbers := column.numbers[where])
+        days, seconds = numbers_as_times(numbers[first_of_each(codes)], origin.date1904)
+        add(where, _facts(days, seconds, 0 if are_unix else NO_OFFSET), codes)
     for where, moments in column.moments:
-        where, moments = where[wanted[where]], moments[wanted[where]]
-        days, seconds[where] = np.divmod(without_rounding(moments), SECONDS_PER_DAY)
-        readings[:, where] = np.where((days > FIRST_DAY + 366) & (days <= LAST_DAY), days, NO_DAY)
-    for spelling, where, texts in column.written_dates:
+        days, seconds = np.divmod(without_rounding(moments[wanted[where]]), SECONDS_PER_DAY)
+        add(
+            where[wanted[where]], _facts(np.where((days > FIRST_DAY + 366) & (days <= LAST_DAY), days, NO_DAY), seconds)
+        )
+    for spelling, where, codes, digits in column.written_dates:
         if not wanted[where].any():
             continue
-        parts = spelling.numbers(texts)
-        seconds[where], real = _clock(spelling, parts)
-        readings[:, where] = np.where(real, _days(spelling, parts), NO_DAY)
-        unordered[where] = "first" in parts
-        offsets[where], marks[where] = _offsets(spelling, parts), mark_of(spelling.words.get("word", ""))
+        parts = spelling.numbers(digits)
+        seconds, real = _clock(spelling, parts)
+        days, mark = np.where(real, _days(spelling, parts), NO_DAY), mark_of(spelling.words.get("word", ""))
+        add(where, _facts(days, seconds, _offsets(spelling, parts), mark, "first" in parts), codes)
         words |= {*spelling.words.keys() & {"end", "ending"}, *(spelling.words.get(k, "") for k in ("word", "between"))}
         if spelling.has_short_year and not parts.keys() & {"day", "first"}:
             words.add("month and two digits")
-    if len(np.unique(offsets[rows[:200]])) > 4 and not re.search(r"\+|Z", column.label(rows[0])):
+    facts, which = np.concatenate(found, axis=1), which[rows]
+    readings, (seconds, offsets, marks, unordered) = facts[:3], facts[3:]
+    if len(np.unique(offsets[which[:200]])) > 4 and not re.search(r"\+|Z", column.label(rows[0])):
         offsets[:] = NO_OFFSET  # 00:00-01:00, 01:00-02:00 and so on are intervals
         words.add("end")
     dates = Dates(
         column,
         origin,
         rows,
-        readings[:, rows],
-        unordered[rows],
-        seconds[rows],
-        offsets[rows],
-        marks[rows],
+        readings.take(which, axis=1) if unordered.any() else np.broadcast_to(readings[0][which], (3, len(rows))),
+        unordered.astype(bool)[which],
+        seconds[which],
+        offsets[which],
+        marks[which],
         frozenset(words),
     )
     if "month and two digits" in words and len(rows) > 2 and np.median(np.abs(np.diff(dates.readings[0]))) > 360:
@@ -96,6 +103,15 @@ def read_dates(column: Column, origin: Origin, rows: Ints) -> Dates:
             f"Dates such as {dates.cell(0)} seem to have no year. Write each with its day, month and year."
         )
     return dates
+
+
+def _facts(
+    days: Ints, seconds: Ints | int, offsets: Ints | int = NO_OFFSET, mark: int = 0, unordered: bool = False
+) -> Ints:
+    """A column for each date: its day under the three orders, and then these."""
+    facts = np.empty((7, days.shape[-1]), np.int64)
+    facts[:3], facts[3], facts[4], facts[5], facts[6] = days, seconds, offsets, mark, unordered
+    return facts
 
 
 def _full(year: Ints) -> Ints:
@@ -180,6 +196,8 @@ def _own_order(dates: Dates, dayfirst: bool | None) -> int | None:
 
 def _is_year_first(dates: Dates) -> bool:
     """Read with the year last, a run of days such as 23/01/03, 23/01/04 would be scattered over many years."""
+    if (dates.readings[YEAR_FIRST] == NO_DAY).all():
+        return False
     readings = dates.readings[:, dates.unordered]
     real = (readings != NO_DAY).mean(axis=1)
     if real[YEAR_FIRST] < max(real.max() - 0.02, 0.5):
@@ -194,7 +212,7 @@ def _likely(columns: list[Dates], hourly: bool) -> tuple[int | None, str]:
     if all("." in dates.words for dates in columns):
         return DAY_FIRST, "as dates with points are"
     readings = np.concatenate([dates.readings[:2] for dates in columns], axis=1)
-    gaps = [np.diff(np.unique(days[days != NO_DAY])) for days in readings]
+    gaps = [np.diff(distinct(days[days != NO_DAY])) for days in readings]
     if hourly:
         fits = [len(gap) > 0 and gap.max() <= 4 for gap in gaps]
     else:  # the first twelve days of a month could as well be twelve months

@@ -8,6 +8,7 @@ import numpy as np
 from xlcal.arrays import Bools, Ints
 from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_DAY
+from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import BLANK, HOUR_LABEL, NUMBER, TEXT, Column
 from xlcal.prices.reading.step2_cells.date_numbers import without_rounding
 from xlcal.prices.reading.step2_cells.hour_spellings import Hour, read_hour
@@ -46,22 +47,22 @@ def hour_columns(table: Table, dated: Bools) -> list[Column]:
 def _holds_hours(table: Table, column: Column, dated: Bools) -> bool:
     counts, heading = column.counts_in(dated), column.heading
     if counts[HOUR_LABEL] > counts[NUMBER] + counts[TEXT]:
-        return not set(column.cells[dated].tolist()) <= {"H1", "H2"}  # half-years
+        return not set(column.labels(dated)[1]) <= {"H1", "H2"}  # half-years
     numbers = column.numbers[dated & column.holds(NUMBER)]
     if counts[NUMBER] <= counts[TEXT] or numbers.min() < 0 or numbers.max() > _LAST_HHMMSS:
         return False
-    distinct = np.unique(numbers)
-    whole, counted = (distinct % 1 == 0).all(), says_hour(heading) or says_period(heading) or says_minute(heading)
+    values = np.unique(numbers)
+    whole, counted = (values % 1 == 0).all(), says_hour(heading) or says_period(heading) or says_minute(heading)
     headed = _says_clock(heading) and (counted or _says_time_of_day(heading))
-    if distinct[-1] <= 25 / 24 and not whole:
-        on_marks = (np.abs(distinct * 288 - np.rint(distinct * 288)) < 0.02).all()
-        return bool(headed or (on_marks and len(distinct) > 20))
+    if values[-1] <= 25 / 24 and not whole:
+        on_marks = (np.abs(values * 288 - np.rint(values * 288)) < 0.02).all()
+        return bool(headed or (on_marks and len(values) > 20))
     if headed:
-        return bool(whole or ((distinct * 4 % 1 == 0).all() and distinct[-1] <= 25))
-    is_count = whole and distinct[0] <= 1 and len(distinct) in _WHOLE_DAYS and np.ptp(distinct) == len(distinct) - 1
+        return bool(whole or ((values * 4 % 1 == 0).all() and values[-1] <= 25))
+    is_count = whole and values[0] <= 1 and len(values) in _WHOLE_DAYS and np.ptp(values) == len(values) - 1
     if not is_count or (heading and not counted):
         return False
-    return len(set(next(iter(table.dated)).cells[dated].tolist())) <= len(numbers) / 20
+    return len(next(iter(table.dated)).labels(dated)[1]) <= len(numbers) / 20
 
 
 def _is_delivery_period(column: Column, dated: Bools) -> bool:
@@ -159,5 +160,5 @@ def clock_of(hours: list[Hour], heading: str, example: str) -> Clock:
 
 def interval_of(times: Ints) -> int:
     """The usual step, and an hour at most."""
-    steps, counts = np.unique(np.diff(np.unique(times)), return_counts=True)
+    steps, counts = np.unique(np.diff(distinct(times)), return_counts=True)
     return min(int(steps[np.argmax(counts)]), HOUR) if len(steps) else HOUR

@@ -9,6 +9,7 @@ from xlcal.options import Options
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.grid import Grid, NoPricesError
+from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import BLANK, NUMBER, Column, called
 from xlcal.prices.reading.step3_tables.layouts import Table, find_tables
 from xlcal.prices.reading.step3_tables.sections import Body, find_body
@@ -91,8 +92,8 @@ def choose_dates(table: Table, options: Options, account: Account) -> Column:
         rows, heading = np.flatnonzero(table.dated[column]), column.heading
         dates = read_dates(column, table.origin, rows)
         days = dates.readings.max(axis=0)
-        moments = len(np.unique(days * SECONDS_PER_DAY + dates.seconds))
-        is_axis = moments > 3 * len(np.unique(days)) and len(np.unique(dates.seconds % 60)) == 1
+        moments = len(distinct(days * SECONDS_PER_DAY + dates.seconds))
+        is_axis = moments > 3 * len(distinct(days)) and len(distinct(dates.seconds % 60)) == 1
         wanted = says_delivery(heading) if hourly else says_trade(heading)
         return (
             says_other_date(heading),
@@ -113,5 +114,5 @@ def choose_dates(table: Table, options: Options, account: Account) -> Column:
 
 
 def _are_months(days: Ints) -> bool:
-    dates = days.astype("M8[D]")
+    dates = distinct(days).astype("M8[D]")
     return bool((dates == dates.astype("M8[M]")).all())

@@ -9,6 +9,7 @@ from xlcal.arrays import Bools, Ints
 from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import NUMBER, Column
 from xlcal.prices.reading.step2_cells.date_numbers import NO_DAY
 from xlcal.prices.reading.step2_cells.hour_spellings import mark_of
@@ -70,7 +71,7 @@ def read_stamps(table: Table, body: Body, dates: Dates, days: Ints, hours: list[
         raise InputError(f"{dates.cell(int(np.argmax(days == NO_DAY)))} is not a date that exists. Put it right.")
     stamps = Stamps(days, dates.seconds, dates.offsets, dates.marks)
     headings = [dates.column.heading]
-    if hours and len(np.unique(dates.seconds)) < 3:
+    if hours and len(distinct(dates.seconds)) < 3:
         stamps = on_clock(stamps, read_clock(table, hours, body.rows), account)
         headings += [column.heading for column in hours[:1] if len(hours) == 1]
     elif dates.is_intraday:
@@ -107,7 +108,7 @@ def on_clock(stamps: Stamps, clock: Clock, account: Account) -> Stamps:
 
 def _moved_to_starts(stamps: Stamps, dates: Dates, account: Account) -> Stamps:
     heading, local = dates.column.heading, stamps.local
-    if "end" in dates.words or (says_start(heading) and not says_end(heading)) or len(np.unique(stamps.seconds)) < 3:
+    if "end" in dates.words or (says_start(heading) and not says_end(heading)) or len(distinct(stamps.seconds)) < 3:
         return stamps
     length = interval_of(local)
     if not (says_end(heading) or "ending" in dates.words or stamps.seconds.max() >= SECONDS_PER_DAY):

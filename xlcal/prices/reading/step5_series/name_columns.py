@@ -1,15 +1,17 @@
 """Tables with a row for each series and time: the columns that say whose price a row holds."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
-import pandas as pd
 
 from xlcal.arrays import Ints
 from xlcal.errors import InputError, some_of
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.grouping import numbered, positions_by_code
 from xlcal.prices.reading.limits import MOST_SERIES, check_size
-from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, MISSING, NUMBER, TEXT, Column, positions_by_code
+from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, MISSING, NUMBER, TEXT, Column
 from xlcal.prices.reading.step2_cells.date_numbers import serial_label
 from xlcal.prices.reading.step3_tables.layouts import Table
 from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price
@@ -35,31 +37,35 @@ def find_names(
     table: Table, columns: list[Column], rows: Ints, times: Ints, wanted: str | None, account: Account
 ) -> Names:
     """`columns` are those that hold neither the time nor a flag."""
-    labels = {column: _labels(table, column, rows) for column in columns if _may_name(table, column, rows)}
     chosen = table.named("name_column", wanted)[:1] if wanted else []
-    labels |= {column: _labels(table, column, rows) for column in chosen}
-    kept = _rows_of_best_field(table, {c: labels[c] for c in labels if c not in chosen}, rows, account)
-    ranked = sorted(labels, key=lambda column: _preference(column, rows, len(labels[column][1])))
-    keys = pd.factorize(times[kept])[0]
-    for column in [*chosen, *(column for column in ranked if column not in chosen)]:
-        finer = pd.factorize(keys * len(labels[column][1]) + labels[column][0][kept])[0]
-        gain, is_text = finer.max() - keys.max(), column.kinds[rows[0]] == TEXT
+    candidates = [column for column in columns if column not in chosen and _may_name(table, column, rows)]
+    texts = [column for column in candidates if column.kinds[rows[0]] == TEXT]
+    labels = {column: _labels(table, column, rows) for column in [*texts, *chosen]}
+    kept = _rows_of_best_field(table, {column: labels[column] for column in texts}, rows, account)
+    keys, different = numbered(times[kept])
+    ranked: list[Column] = []
+    for column in chain(list(chosen), _ranked(table, candidates, rows, labels)):
+        ranked.append(column)
+        finer, more = numbered(keys * len(labels[column][1]) + labels[column][0][kept])
+        gain, is_text = more - different, column.kinds[rows[0]] == TEXT
         named = is_text and (says_name(column.heading) or _says_ticker(column.heading))
         varies = not chosen and is_text and says_name(column.heading) and len(labels[column][1]) > 1
         if (
             column in chosen
             or (named and gain)
             or gain > _MANY_REPEATS * len(kept)
-            or (varies and keys.max() + 1 == len(kept))
+            or (varies and different == len(kept))
         ):
-            chosen, keys = list(dict.fromkeys([*chosen, column])), finer
+            chosen, keys, different = list(dict.fromkeys([*chosen, column])), finer, more
+            if different == len(kept):
+                break
     if not chosen:
         return _one_name(table, {column: labels[column] for column in ranked}, kept, account)
     constant = [c for c in ranked[:1] if _says_place(c.heading) and len(labels[c][1]) == 1 and not wanted]
     chosen = list(dict.fromkeys([*constant, *chosen]))
     codes = np.zeros(len(kept), np.int64)
     for column in chosen:
-        codes = pd.factorize(codes * len(labels[column][1]) + labels[column][0][kept])[0]
+        codes = numbered(codes * len(labels[column][1]) + labels[column][0][kept])[0]
     check_size(table.origin.name, int(codes.max()) + 1, MOST_SERIES, "series")
     groups = []
     for members in positions_by_code(codes):
@@ -72,13 +78,27 @@ def find_names(
     return Names(chosen, groups)
 
 
+def _ranked(
+    table: Table, candidates: list[Column], rows: Ints, labels: dict[Column, tuple[Ints, list[str]]]
+) -> Iterator[Column]:
+    """The likeliest first. Ids and dates are many and seldom needed, so `labels` gains theirs only in their turn."""
+
+    def preference(column: Column) -> tuple[int, ...]:
+        return _preference(column, rows, len(labels[column][1]))
+
+    first = [column for column in candidates if column in labels and not preference(column)[0]]
+    yield from sorted(first, key=preference)
+    labels |= {column: _labels(table, column, rows) for column in candidates if column not in labels}
+    yield from sorted((column for column in candidates if column not in first), key=preference)
+
+
 def _may_name(table: Table, column: Column, rows: Ints) -> bool:
     counts, heading = column.counts_in(rows), column.heading
     if column in table.dated:
         return not _says_remark(heading)
     if counts[NUMBER] > counts[TEXT] + counts[DATE]:
-        whole = bool((column.numbers[rows] % 1 == 0).all())
-        return whole and (_says_id(heading) or says_contract(heading) or says_name(heading)) and not says_price(heading)
+        is_key = (_says_id(heading) or says_contract(heading) or says_name(heading)) and not says_price(heading)
+        return is_key and bool((np.rint(numbers := column.numbers[rows]) == numbers).all())
     filled = len(rows) - counts[BLANK] - counts[MISSING]
     return bool(filled) and not _says_remark(heading) and (filled > len(rows) / 2 or says_name(heading))
 

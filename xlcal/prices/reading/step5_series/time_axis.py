@@ -9,6 +9,7 @@ from xlcal.arrays import Ints
 from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step5_series.clock_changes import fit_zone
 from xlcal.prices.reading.step5_series.pieces import Piece
 from xlcal.prices.reading.zones import HOUR, USUAL_ZONES, changes_between, fixed_zone, offsets_at
@@ -43,7 +44,7 @@ def _is_intraday(piece: Piece) -> bool:
         return bool(stamps.moved)
     if stamps.moved or piece.origin.exact_times or len(stamps.days) == 1:
         return True
-    days = np.unique(stamps.local) // SECONDS_PER_DAY
+    days = distinct(stamps.local) // SECONDS_PER_DAY
     return bool((np.diff(days) == 0).sum() > len(days) / 50)
 
 
