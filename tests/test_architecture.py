@@ -10,7 +10,7 @@ import pytest
 import xlcal
 
 ROOT = Path(xlcal.__file__).parent
-BASE = {"arrays", "cell_names", "errors", "files", "notes", "option_values", "options", "periods", "version"}
+BASE = {"arrays", "cell_names", "conda", "errors", "files", "notes", "option_values", "options", "periods", "version"}
 CORE = {"prices", "estimation", "valuation", "calibration"}
 MAY_USE = {
     **{name: set() for name in BASE},

@@ -1,5 +1,6 @@
 """Calibrates mean-reversion models to energy price histories: `xlcal.calibrate(xlcal.read("hubs.xlsx"))`."""
 
+from xlcal import conda  # noqa: F401 (before NumPy, whose DLLs it finds)
 from xlcal.api import calibrate, read
 from xlcal.errors import InputError, ReadingWarning
 from xlcal.fit import Fit
