@@ -41,7 +41,6 @@ class _Shown:
         return f"={self.formula}(Prices!$A:$C,{options})"
 
 
-# The FIT twins, since Recalibrate defines workbook names that are spelt like XLCAL_RATES and XLCAL_STATS.
 _RATES = _Shown("Mean reversion", "XLCAL_FITRATES", "rates")
 _VOLS = _Shown("Local volatility, annualised, with bounds", "XLCAL_VOLS", "vols")
 _CORRS = _Shown("Correlation, with bounds", "XLCAL_CORRS", "correlations")

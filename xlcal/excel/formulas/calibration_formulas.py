@@ -9,7 +9,7 @@ from xlcal.errors import InputError
 from xlcal.excel.formulas import cells
 from xlcal.excel.formulas.cache import Cache, fingerprint
 from xlcal.excel.formulas.cells import Cells
-from xlcal.excel.formulas.registry import Argument, Result, formula, second_name
+from xlcal.excel.formulas.registry import Argument, Result, former_name, formula
 from xlcal.fit import Fit
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.history import History
@@ -87,7 +87,7 @@ def _table_formula(name: str, table: str, help: str, options_example: str = "") 
 
 
 _table_formula(
-    "XLCAL_RATES",
+    "XLCAL_FITRATES",
     "rates",
     "The mean-reversion rate of each series, per year, with its bounds and its half-life in days.",
 )
@@ -112,10 +112,10 @@ _table_formula(
     "prompt=STX=STXIndex",
 )
 _table_formula(
-    "XLCAL_LEVELS", "levels", "The level that each series reverts to in each period, in price units.", "level=yearly"
+    "XLCAL_FITLEVELS", "levels", "The level that each series reverts to in each period, in price units.", "level=yearly"
 )
 _table_formula(
-    "XLCAL_STATS",
+    "XLCAL_FITSTATS",
     "stats",
     "How normal the residuals are: their four moments, and the Jarque-Bera and Kolmogorov-Smirnov tests with verdicts.",
 )
@@ -171,11 +171,11 @@ def correlation_matrix(prices: Prices, options: Options = _DEFAULTS, month: int 
 
 
 @formula(
-    "XLCAL_MODEL",
+    "XLCAL_FITMODEL",
     "The model block: every rate, volatility and correlation that the valuation formulas need, as readable cells.",
     PRICES,
     OPTIONS,
-    example='=XLCAL_MODEL(A:C, "rate=corrected")',
+    example='=XLCAL_FITMODEL(A:C, "rate=corrected")',
     details="Point the valuation formulas at the whole block, as in `E1#`. Paste it as values to freeze a calibration.",
 )
 def model_block(prices: Prices, options: Options = _DEFAULTS) -> Result:
@@ -184,9 +184,4 @@ def model_block(prices: Prices, options: Options = _DEFAULTS) -> Result:
 
 # Excel looks a formula's name up among the workbook's names first, ignoring case, and the result sheets define these.
 for _table in ("RATES", "LEVELS", "STATS", "MODEL"):
-    second_name(
-        f"XLCAL_FIT{_table}",
-        f"The same as XLCAL_{_table}. Use it in a workbook with result sheets, where Excel may take XLCAL_{_table} "
-        f"for the range named xlcal_{_table.lower()}.",
-        f"XLCAL_{_table}",
-    )
+    former_name(f"XLCAL_{_table}", f"XLCAL_FIT{_table}")

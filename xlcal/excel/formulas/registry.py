@@ -100,11 +100,6 @@ def formula(name: str, help: str, *arguments: Argument, example: str, details: s
     return register
 
 
-def second_name(name: str, help: str, first_name: str) -> None:
-    first = FORMULAS[first_name]
-    formula(name, help, *first.arguments, example=first.example.replace(first_name, name))(first.function)
-
-
 def former_name(name: str, now: str) -> None:
     """Keep a released spelling working that is no longer taught."""
     help = f"The former name of {now}. Use that: beside result sheets, this one may show #REF!."
