@@ -175,7 +175,7 @@ def test_what_only_looks_like_the_wizard_stops_no_formula(excel, toolbar_enabled
 def test_loading_registers_the_help_of_every_formula(excel):
     excel.run("ThisWorkbook.Workbook_Open")
     assert excel.state.described == {
-        name: ("xlcal", formula.help, tuple(argument.help for argument in formula.arguments))
+        name: (14 if formula.now else "xlcal", formula.help, tuple(argument.help for argument in formula.arguments))
         for name, formula in all_formulas().items()
     }
     assert excel.state.addin.is_addin

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 from xlcal.excel.formulas.registry import Formula
 
+_USER_DEFINED = 14  # Excel's own category
+
 
 def wrappers_module(formulas: Iterable[Formula]) -> str:
     return _module("XlcalFormulas", "", [_wrapper(formula) for formula in formulas])
@@ -37,7 +39,8 @@ def _wrapper(formula: Formula) -> str:
 
 
 def _description(formula: Formula) -> str:
-    lines = [f'    Application.MacroOptions Macro:="{formula.name}"', "Category:=heading"]
+    category = _USER_DEFINED if formula.now else "heading"  # a former name is not offered beside the others
+    lines = [f'    Application.MacroOptions Macro:="{formula.name}"', f"Category:={category}"]
     lines.append(f"Description:={_literal(formula.help)}")
     if formula.arguments:
         helps = ", _\n            ".join(_literal(argument.help) for argument in formula.arguments)
