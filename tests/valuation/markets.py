@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from xlcal.valuation import Model, SeriesModel
+from xlcal.valuation.parameters import IndexCurve
 
 TODAY = pd.Timestamp("2025-01-10")
 YEAR = pd.Timedelta(days=365)
@@ -26,6 +27,21 @@ def mixed_model(rolls="ng"):
     loadings /= np.linalg.norm(loadings, axis=2, keepdims=True)
     vols = np.column_stack([vol * np.roll(SEASON, at) for at, vol in enumerate(VOLS.values())])
     return Model(SERIES, FACTORS, vols, loadings @ loadings.transpose(0, 2, 1), rolls)
+
+
+def curved_model():
+    """As `mixed_model`, with a wandering series whose forwards are the contracts of the index."""
+    vols = VOLS | {"Curve": 0.45, "Curve level": 0.3}
+    loadings = np.random.default_rng(6).normal(0.6, 0.6, (12, len(vols), 9))
+    loadings /= np.linalg.norm(loadings, axis=2, keepdims=True)
+    return Model(
+        (*SERIES, SeriesModel("Curve", "lognormal", 4.0, level="Curve level")),
+        tuple(vols),
+        np.column_stack([vol * np.roll(SEASON, at) for at, vol in enumerate(vols.values())]),
+        loadings @ loadings.transpose(0, 2, 1),
+        "ng",
+        curves=(IndexCurve("Index", 1.3, "Curve", 1.3),),
+    )
 
 
 def flat_model(series, vols, correlation=0.0, rolls="none"):

@@ -19,6 +19,7 @@ Role: TypeAlias = Literal["title", "header", "number", "text"]
 BLOCK_FORMAT = 2  # the newest
 TITLE, ROLLS, LISTED = "xlcal model", "Rolls", "listed"
 VOLATILITY, CORRELATION, LAST_DAYS = "volatility", "correlation", "last trading days"
+REVERSION, CURVE, MATCHED = "forward reversion", "curve", "matched"
 HEADER = ("Item", "Series", "With", "Model", "Rate per year", *MONTHS)
 COLUMNS = {part: at for at, part in enumerate(("item", "name", "index", "kind", "rate", *MONTHS))}
 PASSED_COLUMN = 3  # in the row of the rolls, where format 1 has room for remarks
@@ -39,14 +40,19 @@ def write_block(model: Parameters) -> list[list[BlockCell]]:
     # As text, the days mean the same in a workbook of either date system.
     days = [] if isinstance(model.rolls, str) else [day.isoformat() for day in model.rolls]
     rows += [[LAST_DAYS, None, None, None, None, *days[at : at + 12]] for at in range(0, len(days), 12)]
+    for curve in model.curves:
+        rows.append([REVERSION, curve.index, None, None, float(curve.forward_reversion)])
+        rows += [[CURVE, curve.index, curve.series, None, float(curve.fitted_reversion)]] if curve.series else []
+    rows += [[MATCHED, name, words] for name, words in model.matches.items()]
     return [row + [None] * (len(HEADER) - len(row)) for row in rows]
 
 
 def _format(model: Parameters) -> int:
-    return 2 if any(one.level for one in model.series) else 1
+    return 2 if model.curves or model.matches or any(one.level for one in model.series) else 1
 
 
 def roles(model: Parameters) -> list[tuple[int, Role]]:
     """What each row of the block is, counted from 0, for whoever styles it."""
     by_label: dict[BlockCell, Role] = {TITLE: "title", HEADER[0]: "header", VOLATILITY: "number", CORRELATION: "number"}
+    by_label |= {REVERSION: "number", CURVE: "number"}
     return [(at, by_label.get(row[0], "text")) for at, row in enumerate(write_block(model))]

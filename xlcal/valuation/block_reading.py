@@ -15,7 +15,16 @@ from xlcal.errors import InputError, some_of
 from xlcal.periods import MONTHS, serial_epoch
 from xlcal.valuation import block
 from xlcal.valuation.block import COLUMNS, HEADER
-from xlcal.valuation.parameters import INDEX, KINDS, LEVEL, SPOT_PROMPT, ParameterError, Parameters, SeriesModel
+from xlcal.valuation.parameters import (
+    INDEX,
+    KINDS,
+    LEVEL,
+    SPOT_PROMPT,
+    IndexCurve,
+    ParameterError,
+    Parameters,
+    SeriesModel,
+)
 from xlcal.valuation.passed import read_passed
 
 T = TypeVar("T")
@@ -108,8 +117,15 @@ def read_block(make: type[P], rows: Sequence[Sequence[object]], sheet: str, top:
     correlations, pair_rows = _correlations(grid, items[block.CORRELATION], factor_rows)
     rolls = _rolls(grid, items[block.ROLLS.lower()], items[block.LAST_DAYS], date1904)
     passed = read_passed(grid.rows[items[block.ROLLS.lower()][0]][block.PASSED_COLUMN :])
+    curves = _curves(grid, items, factor_rows)
+    matches = {
+        _known(grid, row, "name", factor_rows): values.text(grid.rows[row][COLUMNS["index"]] or "")
+        for row in items[block.MATCHED]
+    }
     try:
-        return make(series, tuple(factor_rows), vols, correlations, rolls, passed=passed)
+        return make(
+            series, tuple(factor_rows), vols, correlations, rolls, passed=passed, curves=curves, matches=matches
+        )
     except ParameterError as error:
         at = [pair_rows[frozenset(owner)] if owner[1:] else factor_rows[owner[0]] for owner in error.owners]
         places = some_of([grid.place(row, COLUMNS[error.part]) for row in at])
@@ -148,6 +164,7 @@ def _rows_by_item(grid: _Grid) -> dict[str, list[int]]:
     items: dict[str, list[int]] = {
         label: [] for label in (block.VOLATILITY, block.CORRELATION, block.LAST_DAYS, block.ROLLS.lower())
     }
+    items |= {label: [] for label in (block.REVERSION, block.CURVE, block.MATCHED)}
     for row, label in enumerate(labels):
         if label in items:
             items[label].append(row)
@@ -192,6 +209,30 @@ def _with_levels(grid: _Grid, factor_rows: dict[str, int], factors: list[SeriesM
             )
         series[owner.name] = replace(owner, level=level.name)
     return tuple(series.values())
+
+
+def _curves(grid: _Grid, items: dict[str, list[int]], factor_rows: dict[str, int]) -> tuple[IndexCurve, ...]:
+    def of_kind(row: int, part: str, kind: str) -> str:
+        name = _known(grid, row, part, factor_rows)
+        if grid.word(factor_rows[name], COLUMNS["kind"]) != kind:
+            raise grid.refusal(row, COLUMNS[part], f"the model of {name} is not {kind}", "Enter one whose model is.")
+        return name
+
+    def rate(cell: object) -> float:
+        return values.number_between(0, values.FASTEST_RATE)(cell_number(cell))
+
+    curves: dict[str, IndexCurve] = {}
+    for label in (block.REVERSION, block.CURVE):
+        seen: dict[str, int] = {}
+        for row in items[label]:
+            if seen.setdefault(index := of_kind(row, "name", INDEX), row) != row:
+                raise grid.refusal(row, COLUMNS["name"], f"{index} has two {label} rows", "Keep one.")
+            grid.unused(row, "kind", *MONTHS, *["index"] * (label == block.REVERSION))
+            given = grid.read(row, COLUMNS["rate"], rate, "a rate per year, or 0")
+            curve = curves.setdefault(index, IndexCurve(index, given))
+            if label == block.CURVE:
+                curves[index] = replace(curve, series=of_kind(row, "index", "lognormal"), fitted_reversion=given)
+    return tuple(curves.values())
 
 
 def _correlations(

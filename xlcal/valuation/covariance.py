@@ -12,6 +12,7 @@ from xlcal.arrays import Floats
 from xlcal.errors import InputError
 from xlcal.valuation import contracts
 from xlcal.valuation.clock import Clock, Stamps, Times
+from xlcal.valuation.index_curve import Blend
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, Parameters, SeriesModel
 
 _WIDEST = 25.0  # a standard deviation of log price beyond this overflows
@@ -39,7 +40,7 @@ class Underlying:
 
 
 def underlying(
-    model: Parameters, series: SeriesModel, clock: Clock, expiry: Times, delivery: Times | None, reversion: float
+    model: Parameters, series: SeriesModel, clock: Clock, expiry: Times, delivery: Times | None, reversion: float | None
 ) -> Underlying:
     """Without a delivery this is spot at expiry or, for an index, whichever contract is then the prompt."""
     own, due = model.factors.index(series.name), delivery or expiry
@@ -52,19 +53,32 @@ def underlying(
     index_vols = model.vols[:, index]
     rolling = series.kind == INDEX and delivery is None
     contract = (contracts.prompt if rolling else contracts.delivering)(model.rolls, clock, due)
-    entry_vol = contract.entry_vol(clock, index_vols, reversion)
-    deferred = Shocks(index, np.ones(12), reversion, 0.0, contract.prompt_from, entry_vol)
+    shocks = _of_contracts(model, index, clock, contract, reversion)
     if series.kind == INDEX:
-        as_prompt = Shocks(index, index_vols, 0.0, contract.prompt_from, contract.expiry)
-        return Underlying(series, (deferred, as_prompt), contract.months if rolling else due.months)
-    shocks = (
-        deferred,
-        Shocks(index, index_vols, 0.0, contract.prompt_from, due.years),
+        return Underlying(series, shocks, contract.months if rolling else due.months)
+    in_the_month = (
+        Shocks(index, index_vols, 0.0, contract.expiry, due.years),
         # log(spot/prompt) starts afresh when the month's index is set.
         Shocks(own, model.vols[:, own], series.rate, contract.expiry, due.years),
         Shocks(index, index_vols, series.rate, contract.expiry, due.years, -1.0),
     )
-    return Underlying(series, shocks, due.months)
+    return Underlying(series, shocks + in_the_month, due.months)
+
+
+def _of_contracts(
+    model: Parameters, index: int, clock: Clock, held: contracts.Contracts, reversion: float | None
+) -> tuple[Shocks, ...]:
+    """What moves each contract until it expires."""
+    blend, vols = Blend.of(model, model.factors[index], reversion), model.vols[:, index]
+    by_curve = tuple(
+        Shocks(factor, model.vols[:, factor], rate, 0.0, held.expiry, weight)
+        for (factor, rate), weight in zip(blend.parts, blend.weights(clock, held), strict=True)
+    )
+    if not (rest := 1 - blend.share):
+        return by_curve
+    entry_vol = held.entry_vol(clock, vols, blend.paper_reversion)
+    deferred = Shocks(index, np.ones(12), blend.paper_reversion, 0.0, held.prompt_from, rest * entry_vol)
+    return (deferred, Shocks(index, vols, 0.0, held.prompt_from, held.expiry, rest), *by_curve)
 
 
 def covariance(model: Parameters, clock: Clock, one: Underlying, other: Underlying, expiry: Floats) -> Floats:
@@ -74,6 +88,8 @@ def covariance(model: Parameters, clock: Clock, one: Underlying, other: Underlyi
         for b in other.shocks:
             end = np.minimum(np.minimum(a.end, b.end), expiry)
             start = np.minimum(np.maximum(a.start, b.start), end)
+            if np.array_equal(start, end):
+                continue
             by_month = a.vols * b.vols * model.correlations[:, a.factor, b.factor]
             damping = np.exp(-a.rate * (a.end - end) - b.rate * (b.end - end))
             total += a.weight * b.weight * damping * clock.integral(by_month, a.rate + b.rate, start, end)

@@ -30,7 +30,7 @@ class Deal:
     clock: Clock
     expiry: Times
     deliveries: tuple[Times | None, ...]
-    reversion: float
+    reversion: float | None  # None leaves it to the model
     single: bool
     live: Bools  # which of the expiries given are not past
 
@@ -41,7 +41,7 @@ class Deal:
         value_date: When,
         expiry: Whens,
         deliveries: list[Whens | None],
-        forward_reversion: float,
+        forward_reversion: float | None,
         forwards: Sequence[object] = (),
         terms: Sequence[object] = (),
     ) -> "Deal":
@@ -163,7 +163,9 @@ def read_numbers(given: object, what: str) -> Floats:
     return numbers
 
 
-def read_reversion(given: float) -> float:
+def read_reversion(given: float | None) -> float | None:
+    if given is None:
+        return None
     try:
         return option_values.number_between(0, FASTEST_RATE)(given)
     except ValueError as error:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from xlcal.arrays import Floats
 from xlcal.errors import InputError, some_of
-from xlcal.valuation import payoffs, simulation
+from xlcal.valuation import matching, payoffs, simulation
 from xlcal.valuation.block import BlockCell, write_block
 from xlcal.valuation.block_reading import read_block
 from xlcal.valuation.clock import Clock, When, Whens, is_single, moments
@@ -42,6 +42,7 @@ class Model(Parameters):
     value. `delivery` makes the underlying the forward for that later
     date; without it, it is spot, or an index's prompt. `forward_reversion` is the paper's b, the rate per year at which
     an index's contracts lose volatility with time to expiry; only spot-prompt series and their indexes use it.
+    Left out, it is the model's own, which is 0 unless a strip was calibrated.
     """
 
     def __repr__(self) -> str:
@@ -80,7 +81,7 @@ class Model(Parameters):
         expiry: Whens,
         delivery: Whens | None = None,
         *,
-        forward_reversion: float = 0.0,
+        forward_reversion: float | None = None,
     ) -> Figures:
         """The volatility to put into Black-76: √(Var[log price]/T), T being the time to expiry.
 
@@ -91,6 +92,22 @@ class Model(Parameters):
             return deal.no_answer(series)
         return deal.answer(np.sqrt(deal.variance(deal.underlying(series)) / deal.expiry.years))
 
+    def matched(
+        self,
+        series: str,
+        value_date: When,
+        expiries: Whens,
+        black_vols: ArrayLike,
+        delivery: Whens | None = None,
+        *,
+        forward_reversion: float | None = None,
+    ) -> Self:
+        """This model, with each month's volatilities scaled so that `black_vol` gives these at-the-money quotes back.
+
+        Rates and correlations stay as they are. A spot-prompt series takes its index along, unless that is matched.
+        """
+        return matching.matched(self, series, value_date, expiries, black_vols, delivery, forward_reversion)
+
     def terminal_correlation(
         self,
         a: str,
@@ -100,7 +117,7 @@ class Model(Parameters):
         delivery: Whens | None = None,
         *,
         delivery_b: Whens | None = None,
-        forward_reversion: float = 0.0,
+        forward_reversion: float | None = None,
     ) -> Figures:
         """The correlation at expiry of two log prices (of the price, for a normal series); NaN if one is certain.
 
@@ -151,7 +168,7 @@ class Model(Parameters):
         paths: int = 10_000,
         seed: int = 0,
         *,
-        forward_reversion: float = 0.0,
+        forward_reversion: float | None = None,
     ) -> dict[str, Floats]:
         """Joint risk-neutral paths: an array (paths, dates) for each column of `forwards`, whose mean is the forward.
 
@@ -179,7 +196,7 @@ class Model(Parameters):
         *,
         interest: ArrayLike = 0.0,
         delivery: Whens | None = None,
-        forward_reversion: float = 0.0,
+        forward_reversion: float | None = None,
     ) -> OptionValue:
         """A European call or put, discounted from expiry at `interest`, compounded continuously.
 
@@ -207,7 +224,7 @@ class Model(Parameters):
         interest: ArrayLike = 0.0,
         delivery: Whens | None = None,
         delivery_b: Whens | None = None,
-        forward_reversion: float = 0.0,
+        forward_reversion: float | None = None,
     ) -> SpreadValue:
         """A European option on a − ratio·b: the call pays max(a − ratio·b − strike, 0). The rest is as in `option`.
 

@@ -37,6 +37,16 @@ class SeriesModel:
     level: str | None = None
 
 
+@dataclass(frozen=True)
+class IndexCurve:
+    """An index's contracts: the paper's b and, from a strip, the series whose forwards they are and its own b."""
+
+    index: str
+    forward_reversion: float = 0.0
+    series: str | None = None
+    fitted_reversion: float = 0.0
+
+
 class ParameterError(InputError):
     """A parameter that cannot be. It knows which one, so that a model block can point at the cell.
 
@@ -59,6 +69,9 @@ class Parameters:
     rolls: str | tuple[date, ...] = "none"
     # The days ahead to which each series passed the check against its history. No value rests on it.
     passed: Mapping[str, int] = field(default_factory=dict, kw_only=True)
+    curves: tuple[IndexCurve, ...] = field(default=(), kw_only=True)
+    # What each series was matched to, in words.
+    matches: Mapping[str, str] = field(default_factory=dict, kw_only=True)
 
     def __post_init__(self) -> None:
         factors, count = tuple(self.factors), len(self.factors)
@@ -73,11 +86,14 @@ class Parameters:
         series = tuple(sorted(self.series, key=lambda one: factors.index(one.name)))
         self.__dict__.update(series=series, factors=factors, vols=vols, correlations=correlations, rolls=rolls)
         self.__dict__["passed"] = {name: self.passed[name] for name in factors if name in self.passed}
+        self.__dict__["matches"] = {name: self.matches[name] for name in factors if name in self.matches}
+        self._check_curves()
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, Parameters)
             and (self.series, self.factors, self.rolls) == (other.series, other.factors, other.rolls)
+            and set(self.curves) == set(other.curves)
             and np.array_equal(self.vols, other.vols)
             and np.allclose(self.correlations, other.correlations, rtol=0, atol=1e-15)
         )
@@ -105,6 +121,23 @@ class Parameters:
         if (found := self.factor(name)).kind == LEVEL:
             raise InputError(f"{found.name} is the wandering level of {found.index}, not a price. Use {found.index}.")
         return found
+
+    def curve_of(self, index: str) -> IndexCurve:
+        """An index that has none has a b of 0."""
+        return next((curve for curve in self.curves if curve.index == index), IndexCurve(index))
+
+    def _check_curves(self) -> None:
+        for curve in self.curves:
+            if (
+                self.factor(curve.index) != SeriesModel(curve.index, INDEX, 0.0)
+                or self.curve_of(curve.index) is not curve
+                or (curve.series is not None and self.factor(curve.series).kind != "lognormal")
+                or not all(0 <= rate <= FASTEST_RATE for rate in (curve.forward_reversion, curve.fitted_reversion))
+            ):
+                raise InputError(
+                    f"The curve of {curve.index} cannot be used. Give each index at most one, with a lognormal series "
+                    "and rates of 0 or more."
+                )
 
     def find(self, name: object) -> SeriesModel | None:
         """As `factor`, but None for a name that the model lacks."""

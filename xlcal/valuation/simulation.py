@@ -17,6 +17,7 @@ from xlcal.valuation import contracts
 from xlcal.valuation.clock import Clock, Times, decayed_time
 from xlcal.valuation.covariance import check_width, underlying, variance
 from xlcal.valuation.curves import Curves
+from xlcal.valuation.index_curve import Blend
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, Parameters, SeriesModel
 
 MOST_PRICES = 500_000_000  # 4 GB
@@ -28,16 +29,16 @@ class _States:
 
     A reverting series has its deviation from its level, a wandering level its own, a spot-prompt series that of
     log(spot/prompt), and an index the rolling prompt's summed returns. An index's second state moves its deferred
-    contracts.
+    contracts. An index with a curve has a state for each part of that too, named by the index and the part's number.
     """
 
-    names: list[str]
-    indexes: list[str]
+    names: list[str | tuple[str, int]]
+    indexes: dict[str, Blend]
     rates: Floats
     loadings: Floats  # (12, states, factors): the volatility that each state takes from each factor
 
     def deferred(self, index: str) -> int:
-        return len(self.names) + self.indexes.index(index)
+        return len(self.names) + list(self.indexes).index(index)
 
 
 def simulate(
@@ -47,7 +48,7 @@ def simulate(
     times: Times,
     paths: int,
     seed: int,
-    reversion: float,
+    reversion: float | None,
     behind: list[tuple[float, Floats]] | None = None,
 ) -> dict[str, Floats]:
     """An array (paths, times) for each column of the curves.
@@ -89,7 +90,9 @@ def simulate(
     return {one.name: (prices[one.name] if in_order else prices[one.name][order]).T for one in wanted}
 
 
-def _mean(model: Parameters, one: SeriesModel, curves: Curves, clock: Clock, times: Times, reversion: float) -> Floats:
+def _mean(
+    model: Parameters, one: SeriesModel, curves: Curves, clock: Clock, times: Times, reversion: float | None
+) -> Floats:
     """The mean of the log price, or of the price under the normal model."""
     moved_by = underlying(model, one, clock, times, None, reversion)
     forwards = curves.prices(model, one, moved_by.months)
@@ -100,19 +103,23 @@ def _mean(model: Parameters, one: SeriesModel, curves: Curves, clock: Clock, tim
     return np.log(forwards) - variances / 2
 
 
-def _states(model: Parameters, wanted: list[SeriesModel], reversion: float) -> _States:
+def _states(model: Parameters, wanted: list[SeriesModel], reversion: float | None) -> _States:
     needed = {name for one in wanted for name in (one.name, one.index, one.level)}
     own = [model.factor(name) for name in model.factors if name in needed]
-    indexes = [one.name for one in own if one.kind == INDEX]
-    loadings = np.zeros((12, len(own) + len(indexes), len(model.factors)))
+    indexes = {one.name: Blend.of(model, one.name, reversion) for one in own if one.kind == INDEX}
+    parts = {(name, at): part for name, blend in indexes.items() for at, part in enumerate(blend.parts)}
+    loadings = np.zeros((12, len(own) + len(parts) + len(indexes), len(model.factors)))
     for state, one in enumerate(own):
         for name, sign in [(one.name, 1), *([(one.index, -1)] if one.index and one.kind == SPOT_PROMPT else [])]:
             factor = model.factors.index(name)
             loadings[:, state, factor] = sign * model.vols[:, factor]
-    for state, name in enumerate(indexes, len(own)):
+    for state, (factor, _) in enumerate(parts.values(), len(own)):
+        loadings[:, state, factor] = model.vols[:, factor]
+    for state, name in enumerate(indexes, len(own) + len(parts)):
         loadings[:, state, model.factors.index(name)] = 1.0
-    rates = np.array([one.rate for one in own] + [reversion] * len(indexes), dtype=float)
-    return _States([one.name for one in own], indexes, rates, loadings)
+    rates = [one.rate for one in own] + [rate for _, rate in parts.values()]
+    rates += [blend.paper_reversion for blend in indexes.values()]
+    return _States([*(one.name for one in own), *parts], indexes, np.array(rates, dtype=float), loadings)
 
 
 def _walk(
@@ -170,14 +177,25 @@ def _follow_contracts(
     index = one.index or one.name
     own, prompt, deferred = states.names.index(one.name), states.names.index(index), states.deferred(index)
     entry_vols = held.entry_vol(clock, model.vols[:, model.factors.index(index)], states.rates[deferred])
+    blend = states.indexes[index]
+    parts = [(states.names.index((index, at)), weight) for at, weight in enumerate(blend.weights(clock, held))]
     starts = np.unique(held.expiry, return_index=True)[1]
     for start, stop in zip(starts, [*starts[1:], len(years)], strict=True):
         moves = on_dates[own, start:stop]
         entry = np.searchsorted(rolls, held.prompt_from[start])
         # Until it became the prompt, the contract moved as a deferred one, not as the prompts before it.
-        moves += entry_vols[start] * on_rolls[deferred, entry] - on_rolls[prompt, entry]
+        correction = entry_vols[start] * on_rolls[deferred, entry] - on_rolls[prompt, entry]
+        moves += correction
+        expiry = held.expiry[start]
         if one.kind == SPOT_PROMPT:
             moves += on_dates[prompt, start:stop]
-            expiry = held.expiry[start]
-            forgotten = np.exp(-one.rate * (years[start:stop] - expiry))
-            moves -= np.outer(forgotten, on_rolls[own, np.searchsorted(rolls, expiry)])
+            at_expiry = on_rolls[:, np.searchsorted(rolls, expiry)]
+            moves -= np.outer(np.exp(-one.rate * (years[start:stop] - expiry)), at_expiry[own])
+            if parts:
+                by_curve = sum(weight[start] * at_expiry[state] for state, weight in parts)
+                moves += by_curve - blend.share * (correction + at_expiry[prompt])
+        elif parts:
+            moves *= 1 - blend.share
+            for state, weight in parts:
+                reach = weight[start] * np.exp(-states.rates[state] * (expiry - years[start:stop]))
+                moves += reach[:, None] * on_dates[state, start:stop]

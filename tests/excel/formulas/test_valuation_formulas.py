@@ -9,7 +9,8 @@ import pytest
 from tests.excel.desk import write_workbook
 from tests.excel.formula_calls import FormulaError, Reference, calculate
 from tests.excel.windows import ERROR_CODES
-from tests.valuation.markets import TODAY, mixed_model, steep_forwards
+from tests.valuation.markets import TODAY, curved_model, mixed_model, steep_forwards
+from xlcal.excel.formulas.worksheet import for_sheet
 from xlcal.valuation import Model
 
 BLOCK, FORWARDS = mixed_model().to_cells(), steep_forwards(["Gas", "Spot"])
@@ -42,6 +43,10 @@ IN_CELLS = {
     "XLCAL_BLACKVOL": (
         '"Basis", A1, A2:A4',
         lambda: [[vol, "normal volatility, in price units"] for vol in MODEL.black_vol("Basis", TODAY, DATES)],
+    ),
+    "XLCAL_MATCHVOLS": (
+        '"Spot", A1, A2:A4, {0.9;0.8;0.7}',
+        lambda: for_sheet(MODEL.matched("Spot", TODAY, DATES, [0.9, 0.8, 0.7]).to_cells(), date1904=False),
     ),
     "XLCAL_TERMCORR": (
         '"Spot", "Gas", A1, A2:A4, DATE(2026,1,15), A2:A4, 1.5',
@@ -96,9 +101,24 @@ def book(office, tmp_path_factory):
 @pytest.mark.parametrize("name", IN_CELLS)
 def test_it_calculates_in_cells(book, name):
     arguments, wanted = IN_CELLS[name][0], IN_CELLS[name][1]()
-    top = 10 * (1 + [*IN_CELLS].index(name))
-    area = f"Deal!A{top}:{'ABCDEFG'[len(wanted[0]) - 1]}{top + len(wanted) - 1}"
+    top = 40 * (1 + [*IN_CELLS].index(name))
+    area = f"Deal!A{top}:{'ABCDEFGHIJKLMNOPQ'[len(wanted[0]) - 1]}{top + len(wanted) - 1}"
     assert book.enter(area, f"={name}({_MODEL}, {arguments})") == same(wanted)
+
+
+def test_a_matched_block_in_cells_gives_the_quotes_back(book):
+    block = f"T1:AJ{len(BLOCK) + 1}"
+    book.enter(f"Deal!{block}", f'=XLCAL_MATCHVOLS({_MODEL}, "Spot", A1, A2:A4, {{0.9;0.8;0.7}})')
+    given_back = book.enter("Deal!S1:S3", f'=XLCAL_BLACKVOL({block}, "Spot", A1, A2:A4)')
+    assert np.ravel(given_back) == pytest.approx([0.9, 0.8, 0.7], abs=1e-9)
+
+
+def test_the_blocks_forward_reversion_is_used_when_the_argument_is_left_out():
+    block = Reference(curved_model().to_cells(), "Model")
+    left_out, same_b, zero = (calculate("XLCAL_BLACKVOL", block, "Spot", NOW, LATER, None, b) for b in (None, 1.3, 0.0))
+    assert left_out == same_b != zero
+    assert [calculate("XLCAL_LOOKUP", block, "forward_reversion", name) for name in ("Spot", "Index")] == [1.3, 1.3]
+    assert calculate("XLCAL_LOOKUP", block, "level_vol", "Index", 1.0) == curved_model().vols[0, -1]
 
 
 def test_an_override_reprices_and_a_bad_one_is_named(office, tmp_path):

@@ -148,6 +148,6 @@ INTEREST = Argument(
 REVERSION = Argument(
     "forward_reversion",
     "Spot-prompt only: the rate per year at which an index's contracts lose volatility with time to expiry. "
-    "Left out, it is 0.",
+    "Left out, it is the model's, which is 0 without the option curve.",
     cells.number,
 )

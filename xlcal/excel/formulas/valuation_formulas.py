@@ -14,18 +14,18 @@ from xlcal.excel.formulas.registry import Argument, Result, formula
 from xlcal.excel.formulas.valuation_arguments import Forward, Moments, Numbers
 from xlcal.valuation import Model, OptionValue, SpreadValue
 from xlcal.valuation.deal import Figures
-from xlcal.valuation.parameters import INDEX
+from xlcal.valuation.parameters import INDEX, SPOT_PROMPT
 
 
 @formula(
     "XLCAL_LOOKUP",
     "One figure of a model: a rate per year, an annualised local volatility, a correlation, a series' kind of model, "
-    "or the days ahead to which it passed the check against its history.",
+    "the days ahead to which it passed the check against its history, or an index's forward reversion.",
     given.MODEL,
     Argument(
         "what",
-        "rate, vol, level_vol, corr, model or horizon.",
-        given.choice("rate", "volatility", "level_vol", "correlation", "model", "horizon"),
+        "rate, vol, level_vol, corr, model, horizon or forward_reversion.",
+        given.choice("rate", "volatility", "level_vol", "correlation", "model", "horizon", "forward_reversion"),
     ),
     given.SERIES,
     Argument(
@@ -48,7 +48,15 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
         raise InputError(f"{series.name} is an index, which does not revert. Ask for the rate of its spot.")
     if what in ("rate", "model"):
         return series.rate if what == "rate" else series.kind
+    if what == "forward_reversion":
+        if series.kind not in (INDEX, SPOT_PROMPT):
+            raise InputError(f"{series.name} is neither spot-prompt nor an index. XLCAL_CURVE gives a lone strip's b.")
+        return model.curve_of(series.index or series.name).forward_reversion
+    if what == "level_vol":
+        series = model.factor(model.curve_of(series.name).series or series.name)
     if what == "horizon":
+        if series.name in model.matches:
+            raise InputError(f"{series.name} was matched to quotes, not checked. Ask the model that it came from.")
         if series.name not in model.passed:
             raise InputError(f"The model block does not say how far ahead {series.name} passed. Calibrate again.")
         return model.passed[series.name]
@@ -85,13 +93,46 @@ def black_vol(
     value_date: datetime,
     expiry: Moments,
     delivery: Moments | None = None,
-    reversion: float = 0.0,
+    reversion: float | None = None,
     labelled: bool | None = None,
 ) -> Result:
     vols = _columns(model.black_vol(series, value_date, expiry, delivery, forward_reversion=reversion))
     if labelled is None:
         labelled = model.factor(series).kind == "normal"
     return [[vol, model.vol_label(series)] for (vol,) in vols] if labelled else vols
+
+
+@formula(
+    "XLCAL_MATCHVOLS",
+    "A model block whose monthly volatilities are scaled to give back quoted at-the-money Black volatilities. Rates "
+    "and correlations stay historical.",
+    given.MODEL,
+    given.SERIES,
+    given.VALUE_DATE,
+    Argument(
+        "expiries", "The options' expiry dates: a column, up to a year ahead. Past ones are skipped.", given.dates
+    ),
+    Argument(
+        "black_vols",
+        "The quote for each expiry: 0.45 is 45%. For a normal series they are normal volatilities, in price units.",
+        given.numbers,
+    ),
+    given.DELIVERY,
+    given.REVERSION,
+    example='=XLCAL_MATCHVOLS(xlcal_model, "STX", TODAY(), A2:A13, B2:B13)',
+    details="Point the valuation formulas at the whole result, as in `E1#`. To match a second series, give that result "
+    "as the model.",
+)
+def match_vols(
+    model: Model,
+    series: str,
+    value_date: datetime,
+    expiries: Moments,
+    black_vols: Numbers,
+    delivery: Moments | None = None,
+    reversion: float | None = None,
+) -> Result:
+    return model.matched(series, value_date, expiries, black_vols, delivery, forward_reversion=reversion).to_cells()
 
 
 @formula(
@@ -116,7 +157,7 @@ def terminal_correlation(
     expiry: Moments,
     delivery: Moments | None = None,
     delivery_b: Moments | None = None,
-    reversion: float = 0.0,
+    reversion: float | None = None,
 ) -> Result:
     return _columns(
         model.terminal_correlation(
@@ -178,7 +219,7 @@ def option(
     interest: Numbers = 0.0,
     show: str = "",
     delivery: Moments | None = None,
-    reversion: float = 0.0,
+    reversion: float | None = None,
 ) -> Result:
     terms = (series, value_date, expiry, forward, strike, kind)
     return _shown(model.option(*terms, interest=interest, delivery=delivery, forward_reversion=reversion), show)
@@ -224,7 +265,7 @@ def spread_option(
     show: str = "",
     delivery: Moments | None = None,
     delivery_b: Moments | None = None,
-    reversion: float = 0.0,
+    reversion: float | None = None,
 ) -> Result:
     terms = (a, b, value_date, expiry, forward_a, forward_b, strike, ratio, kind)
     figures = model.spread_option(
@@ -262,7 +303,7 @@ def simulate(
     seed: int = 0,
     show: str = "summary",
     percentiles: Sequence[float] = PERCENTILES,
-    reversion: float = 0.0,
+    reversion: float | None = None,
 ) -> Result:
     count = {"summary": 10_000, "paths": 100}[show] if paths is None else paths
     if show == "paths":
