@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Generic, TypeVar
 from zoneinfo import available_timezones
 
@@ -17,6 +18,8 @@ from xlcal.periods import Granularity
 T = TypeVar("T")
 ROLL_RULES = ("none", "ng", "cl", "month")
 FASTEST_RATE = 1e7  # a half-life of two seconds
+_QUOTES = "\"'“”‘’"  # Word and Outlook curl them
+QUOTED = rf"[{_QUOTES}][^\n]*?[{_QUOTES}](?=\s*(?:[=,;\n]|$))"
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,18 @@ class PerSeries(Generic[T]):
 def text(value: object) -> str:
     """A name. A cell holds the name 2024 as the number 2024.0."""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value).strip()
+
+
+def quoted(name: str) -> str:
+    """A name as an option must spell it: in quotes if it could be taken for something else."""
+    unclear = name.lower() in ("all", "none") or re.search("[=;]", name)
+    return f'"{name}"' if unclear and unquoted(name) == name else name
+
+
+def unquoted(given: str) -> str:
+    """Options keep their quotes, since only the data can tell whether they belong to the name."""
+    bare = given.strip()
+    return bare[1:-1] if len(bare) > 2 and bare[0] in _QUOTES and bare[-1] in _QUOTES else given
 
 
 def items(value: object) -> list[object]:
@@ -144,7 +159,7 @@ def per_series(parse: Callable[[object], T], default: T) -> Callable[[object], P
 
     def parse_all(value: object) -> PerSeries[T]:
         if isinstance(value, Mapping):
-            return PerSeries(default, tuple((text(name), parse(item)) for name, item in value.items()))
+            return PerSeries(default, tuple((_key(name), parse(item)) for name, item in value.items()))
         common, named = default, []
         for item in items(value):
             for name, setting in _assignments(text(item), parse):
@@ -157,6 +172,11 @@ def per_series(parse: Callable[[object], T], default: T) -> Callable[[object], P
     return parse_all
 
 
+def _key(name: object) -> str:
+    """Of a dict, spelt so that the option's text reads back the same."""
+    return quoted(text(name)) if re.search("[=;]", text(name)) else text(name)
+
+
 def _assignments(line: str, parse: Callable[[object], T]) -> list[tuple[str | None, T]]:
     if "=" not in line:
         return [(None, parse(line))]
@@ -166,7 +186,7 @@ def _assignments(line: str, parse: Callable[[object], T]) -> list[tuple[str | No
         with suppress(ValueError):  # else the comma is part of the first name
             found, line = [(None, parse(head))], rest
     # A comma between digits is a decimal comma.
-    pair = r"\s*(.+?)=((?:[^=,]|(?<=\d),(?=\d+\s*(?:,|$)))+)(?:,|$)"
+    pair = rf"\s*({QUOTED}\s*|(?!{QUOTED}).+?)=((?:[^=,]|(?<=\d),(?=\d+\s*(?:,|$)))+)(?:,|$)"
     if re.sub(pair, "", line).strip():
         raise ValueError("it is not of the form NAME=VALUE")
     return found + [(name.strip(), parse(setting)) for name, setting in re.findall(pair, line)]
@@ -175,14 +195,17 @@ def _assignments(line: str, parse: Callable[[object], T]) -> list[tuple[str | No
 def prompts(value: object) -> tuple[tuple[str, str], ...]:
     """Pairs of spot and index, from a dict or from `SPOT=INDEX` texts."""
     if isinstance(value, Mapping):
-        return tuple((text(spot), text(index)) for spot, index in value.items())
+        return tuple((_key(spot), _key(index)) for spot, index in value.items())
     pairs = []
     for line in map(text, items(value)):
-        for part in [] if line.lower() == "none" else line.split(",") if line.count("=") > 1 else [line]:
-            match = re.fullmatch(r"\s*(.+?)\s*=\s*(.+?)\s*", part)
-            if not match:
+        masked = re.sub(rf"(?:^|(?<=[=,]))\s*{QUOTED}", lambda name: "x" * len(name[0]), line)
+        ends = [mark.start() for mark in re.finditer(",", masked)] if masked.count("=") > 1 else []
+        for start, stop in () if line.lower() == "none" else pairwise([-1, *ends, len(line)]):
+            equals = masked.find("=", start + 1, stop)
+            spot, index = line[start + 1 : equals].strip(), line[equals + 1 : stop].strip()
+            if equals < 0 or not spot or not index:
                 raise ValueError("it is not of the form SPOT=INDEX")
-            pairs.append((match[1], match[2]))
+            pairs.append((spot, index))
     return tuple(pairs)
 
 

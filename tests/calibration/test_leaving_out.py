@@ -72,5 +72,5 @@ def test_weekend_copies_go_and_an_unchanged_price_on_a_trading_day_stays(lag):
 def test_a_spike_gets_a_note_even_when_it_sets_its_own_buckets_volatility():
     prices = histories.prices(4, TIMES[:251])
     assert not noted(xlcal.calibrate(prices), "extreme-move")
-    prices.loc["1998-06-10"] *= 10
-    assert "1998-06-1" in noted(xlcal.calibrate(prices), "extreme-move")[0]
+    prices.loc["1998-06-10"] *= 2
+    assert "on 1998-06-10" in noted(xlcal.calibrate(prices), "extreme-move")[0]

@@ -1,28 +1,29 @@
-"""The prices that get calibrated: those in the window, averaged, cleared and shaped as the options ask."""
+"""The prices that get calibrated: those in the window, screened, averaged, cleared and shaped as the options ask."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
 from xlcal.arrays import Bools, Floats, Ints
-from xlcal.calibration.selection import Choice
+from xlcal.calibration.bad_prices import BadPrices, find_bad_prices
+from xlcal.calibration.places import Places
+from xlcal.calibration.selection import Choice, series_first
 from xlcal.calibration.timeline import Timeline
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
 from xlcal.options import Options
 from xlcal.prices import repeats
-from xlcal.prices.blocks import average_block, market_for
+from xlcal.prices.blocks import average_block, market_for, within_block
 from xlcal.prices.calendars import local_days
 from xlcal.prices.history import History
 from xlcal.prices.shape import remove_hourly_shape
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT
 
-NONPOSITIVE, COPY = "price of zero or less", "weekend or holiday copy"
+NONPOSITIVE, BAD = "price of zero or less", "bad price"
+COPY, HOURLY_COPY = "weekend or holiday copy", "copy within the hour"
 _FEW_FOR_A_MEAN = 20  # prices behind each hourly mean; below it the shape takes a noticeable share of the noise
-
-Place = Callable[[str, int], str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Prepared:
     timeline: Timeline
     series: Mapping[str, Observed]
     notes: tuple[Note, ...]
+    places: Places = field(default_factory=Places)
+    suspects: Mapping[str, Ints] = field(default_factory=dict)  # the rows of bad prints and switches that were kept
 
     def frame(self) -> pd.DataFrame:
         """A row for each time at which some series has a price."""
@@ -64,30 +67,40 @@ class Prepared:
 def prepare(history: History, choices: tuple[Choice, ...], options: Options, *, to_fit: bool = True) -> Prepared:
     """Unless `to_fit`, prices that a log model would refuse are let through."""
     frame, first_row = _window(history, options)
+    names, place, dropping = (
+        [choice.name for choice in choices],
+        Places(history.place, first_row),
+        options.bad_prices == "drop",
+    )
     notes: list[Note] = []
-    if options.block != "all":
-        frame, notes = average_block(frame[[choice.name for choice in choices]], options.block, options.market)
-    timeline = Timeline(pd.DatetimeIndex(frame.index))
+    if options.block == "all":
+        timeline = Timeline(pd.DatetimeIndex(frame.index))
+        series = _observed(frame, names)
+        bad = _screened(series, timeline, place)
+    else:
+        frame, bad, notes = _averaged(frame[names], options, place)
+        timeline, place = Timeline(pd.DatetimeIndex(frame.index)), Places()
+        series = _observed(frame, names)
+    notes[:0] = [found.note(dropping) for found in bad.values()]
 
-    def place(name: str, row: int) -> str:
-        if options.block != "all":
-            return f"the average of {timeline.label(row)}"
-        return history.place(name, first_row + row)
-
-    grid, series = frame.to_numpy(), {}
-    column_of = {name: column for column, name in enumerate(frame.columns)}
+    for name, found in bad.items() if dropping else ():
+        if options.block == "all":
+            series[name] = series[name].without(np.isin(series[name].rows, found.rows), BAD)
+        else:  # they went before the averaging
+            series[name] = replace(series[name], dropped={BAD: (found.rows, found.prices)})
+    if options.nonpositive == "refuse" and (to_fit or options.shape == "hourly"):
+        _refuse_nonpositive(choices, series, {} if dropping else bad, timeline, place)
     for choice in choices:
-        column = grid[:, column_of[choice.name]]
-        rows = np.flatnonzero(~np.isnan(column))
-        observed = Observed(choice.name, rows, column[rows])
+        observed = series[choice.name]
         if options.repeats == "drop":
             observed = _drop_copies(observed, timeline, notes)
-        if choice.in_logs and (to_fit or options.nonpositive == "drop" or options.shape == "hourly"):
-            observed = _positive(observed, choice, options, timeline, place, notes)
+        if choice.in_logs and options.nonpositive == "drop":
+            observed = _positive(observed, timeline, place, notes)
         if options.shape == "hourly":
             observed = _flatten(observed, choice, options, timeline, notes)
         series[choice.name] = observed
-    return Prepared(timeline, series, tuple(notes))
+    suspects = {} if dropping else {name: found.rows_at_fault for name, found in bad.items()}
+    return Prepared(timeline, series, tuple(notes), place, suspects)
 
 
 def is_intraday(observed: Observed, timeline: Timeline) -> bool:
@@ -110,44 +123,99 @@ def _window(history: History, options: Options) -> tuple[pd.DataFrame, int]:
     return frame.iloc[first:last], first
 
 
+def _observed(frame: pd.DataFrame, names: Sequence[str]) -> dict[str, Observed]:
+    grid, series = frame.to_numpy(), {}
+    column_of = {name: column for column, name in enumerate(frame.columns)}
+    for name in names:
+        column = grid[:, column_of[name]]
+        rows = np.flatnonzero(~np.isnan(column))
+        series[name] = Observed(name, rows, column[rows])
+    return series
+
+
+def _screened(series: Mapping[str, Observed], timeline: Timeline, place: Places) -> dict[str, BadPrices]:
+    found = (find_bad_prices(one.name, one.rows, one.prices, timeline, place) for one in series.values())
+    return {one.name: one for one in found if one}
+
+
+def _averaged(
+    frame: pd.DataFrame, options: Options, place: Places
+) -> tuple[pd.DataFrame, dict[str, BadPrices], list[Note]]:
+    """An average would blur a bad print, so the block's own prices are screened. What is found moves to its day."""
+    quoted = Timeline(pd.DatetimeIndex(frame.index))
+    inside = within_block(frame, options.block, market_for(options.market, quoted.times))
+    bad = _screened(_observed(inside, list(frame.columns)), quoted, place)
+    if bad and options.bad_prices == "drop":
+        frame = frame.copy()
+        for name, found in bad.items():
+            frame.loc[frame.index[found.rows], name] = np.nan
+    averages, notes = average_block(frame, options.block, options.market)
+    for found in bad.values():  # a day may have lost all its prices
+        averages = averages.reindex(averages.index.union(pd.DatetimeIndex(np.unique(quoted.days[found.rows]))))
+    day_of = np.searchsorted(local_days(pd.DatetimeIndex(averages.index)), quoted.days)
+    return averages, {name: found.on_rows(day_of) for name, found in bad.items()}, notes
+
+
 def _drop_copies(observed: Observed, timeline: Timeline, notes: list[Note]) -> Observed:
-    if len(observed.rows) == 0 or is_intraday(observed, timeline):
-        notes.append(
-            Note("repeats-unused", "Option repeats=drop is for daily prices, so it did nothing.", observed.name)
-        )
+    if len(observed.rows) and not is_intraday(observed, timeline):
+        copies = repeats.copies(timeline.days[observed.rows], observed.prices)
+        message, reason = f"{copies.sum():,} weekend and holiday copies of a price were left out.", COPY
+    elif (copies := repeats.copies_within_hours(timeline.local[observed.rows], observed.prices)).any():
+        message, reason = f"{copies.sum():,} copies of a price within its hour were left out.", HOURLY_COPY
+    else:
+        message = "Option repeats=drop did nothing: it is for daily prices, and for prices copied within their hour."
+        notes.append(Note("repeats-unused", message, observed.name))
         return observed
-    copies = repeats.copies(timeline.days[observed.rows], observed.prices)
-    message = f"{copies.sum():,} weekend and holiday copies of a price were left out."
     notes.append(Note("repeats-dropped", message, observed.name))
-    return observed.without(copies, COPY)
+    return observed.without(copies, reason)
 
 
-def _positive(
-    observed: Observed, choice: Choice, options: Options, timeline: Timeline, place: Place, notes: list[Note]
-) -> Observed:
+def _nonpositive(observed: Observed, timeline: Timeline, place: Places) -> tuple[str, str]:
+    """How many there are, and the first few."""
+    rows, prices = (part[observed.prices <= 0] for part in (observed.rows, observed.prices))
+    cells = [
+        f"{price:g} on {place.dated(observed.name, row, timeline)}"
+        for row, price in zip(rows[:3].tolist(), prices, strict=False)
+    ]
+    return f"{len(rows):,} price{'s' * (len(rows) > 1)} of zero or less", some_of(cells, 3, len(rows))
+
+
+def _refuse_nonpositive(
+    choices: Sequence[Choice],
+    series: Mapping[str, Observed],
+    bad: Mapping[str, BadPrices],
+    timeline: Timeline,
+    place: Places,
+) -> None:
+    blocked = [choice for choice in choices if choice.in_logs and (series[choice.name].prices <= 0).any()]
+    if not blocked:
+        return
+    name, observed = blocked[0].name, series[blocked[0].name]
+    count, listed = _nonpositive(observed, timeline, place)
+    unpair = " without option prompt" if blocked[0].kind in (SPOT_PROMPT, INDEX) else ""
+    remedy = f"set option model=normal{unpair} to keep such prices, or nonpositive=drop to leave them out."
+    if name in bad and np.isin(observed.rows[observed.prices <= 0], bad[name].rows).all():
+        listed, remedy = bad[name].account, "correct the source, or set bad_prices=drop to leave such prices out."
+    elif name in bad:
+        listed += f". Besides, {bad[name].account}"
+    names = [choice.name for choice in blocked]
+    if len(names) > 1:
+        listed += f". So {'have' if len(names) > 2 else 'has'} {some_of(names[1:])}"
+    others = [one.name for one in choices if one.kind != INDEX and one.name not in names and one.index not in names]
+    raise InputError(f"{name} has {count}, which a log model cannot take: {listed}. {series_first(others, remedy)}")
+
+
+def _positive(observed: Observed, timeline: Timeline, place: Places, notes: list[Note]) -> Observed:
     bad = observed.prices <= 0
     if not bad.any():
         return observed
-    name, count = observed.name, int(bad.sum())
-    cells = [
-        f"{price:g} on {timeline.label(row)} ({place(name, int(row))})"
-        for row, price in zip(observed.rows[bad][:3], observed.prices[bad], strict=False)
-    ]
-    listed = some_of(cells, 3, count)
-    prices = f"{count:,} price{'s' * (count > 1)} of zero or less"
-    if options.nonpositive == "refuse":
-        unpair = " without option prompt" if choice.kind in (SPOT_PROMPT, INDEX) else ""
-        raise InputError(
-            f"{name} has {prices}, which a log model cannot take: {listed}. "
-            f"Set option model=normal{unpair} to keep such prices, or nonpositive=drop to leave them out."
-        )
+    count, listed = _nonpositive(observed, timeline, place)
     message = (
-        f"Left out {prices}: {listed}. The model knows nothing of such prices, so it understates the downside; "
+        f"Left out {count}: {listed}. The model knows nothing of such prices, so it understates the downside; "
         "model=normal keeps them. The table of removed data lists them all."
     )
-    notes.append(
-        Note("nonpositive-dropped", message, name, Severity.WARNING if bad.mean() > 0.01 else Severity.CAUTION)
-    )
+    severity = Severity.WARNING if bad.mean() > 0.01 else Severity.CAUTION
+    notes.append(Note("nonpositive-dropped", message, observed.name, severity))
     return observed.without(bad, NONPOSITIVE)
 
 

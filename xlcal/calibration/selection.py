@@ -1,17 +1,19 @@
 """Which series to calibrate, and under which model: the options, matched to the names in the data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import TypeVar
 
 from xlcal.errors import InputError, some_of, suggestion
 from xlcal.notes import Note
-from xlcal.option_values import PerSeries
+from xlcal.option_values import PerSeries, quoted, unquoted
 from xlcal.options import Options
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT
 
 T = TypeVar("T")
 _NOT_REVERTING = ("black-scholes", INDEX)
+_MOST_SPELT_OUT = 3
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Choice:
     kind: str
     rate: str | float
     index: str | None = None
+    others: tuple[str, ...] = ()  # the first few series that could be calibrated without it
 
     @property
     def reverts(self) -> bool:
@@ -57,7 +60,20 @@ def choose(names: Sequence[str], options: Options) -> tuple[tuple[Choice, ...], 
         for spot, index in pairs.items()
         if spot not in index_of
     ]
-    return tuple(choices), notes
+    return tuple(replace(choice, others=_others(choice, choices)) for choice in choices), notes
+
+
+def _others(choice: Choice, choices: Sequence[Choice]) -> tuple[str, ...]:
+    apart = (one.name for one in choices if one.kind != INDEX and choice.name not in (one.name, one.index))
+    return tuple(islice(apart, _MOST_SPELT_OUT + 1))
+
+
+def series_first(others: Sequence[str], remedy: str) -> str:
+    """What to do about a series that blocks a calibration. Going on with the others, if any, is the quickest."""
+    if not others:
+        return remedy[0].upper() + remedy[1:]
+    example = f", as in series={', '.join(map(quoted, others))}" * (len(others) <= _MOST_SPELT_OUT)
+    return f"To go on with the others, name them in option series{example}. Otherwise {remedy}"
 
 
 def _index_of_spot(names: Sequence[str], options: Options) -> dict[str, str]:
@@ -87,10 +103,14 @@ def _listed(given: str, names: Sequence[str]) -> list[str]:
 
 
 def _alike(given: str, names: Sequence[str]) -> list[str]:
-    for exact in (given, given.strip()):
-        if exact in names:
-            return [exact]
-    return [name for name in names if name.strip().casefold() == given.strip().casefold()]
+    """A name that has quotes of its own comes first."""
+    for spelling in (given, unquoted(given)):
+        for exact in (spelling, spelling.strip()):
+            if exact in names:
+                return [exact]
+        if alike := [name for name in names if name.strip().casefold() == spelling.strip().casefold()]:
+            return alike
+    return []
 
 
 def _named(given: str, names: Sequence[str], option: str) -> str:
@@ -98,6 +118,6 @@ def _named(given: str, names: Sequence[str], option: str) -> str:
     if len(alike) != 1:
         raise InputError(
             f"Option {option} names '{given.strip()}', but there is no such series.{suggestion(given.strip(), names)} "
-            f"Use one of {some_of(names, 12)}."
+            f"Use one of {some_of([*map(quoted, names[:12])], 12, len(names))}."
         )
     return alike[0]

@@ -58,14 +58,19 @@ def intraday_series(frame: pd.DataFrame) -> list[str]:
     return [name for name in frame.columns if (np.diff(days[frame[name].notna().to_numpy()]).astype(int) == 0).any()]
 
 
+def within_block(frame: pd.DataFrame, block: str, market: Market) -> pd.DataFrame:
+    """With NaN for the intraday prices outside it."""
+    chosen = in_block(pd.DatetimeIndex(frame.index), block, market)
+    return frame.where(chosen[:, None] | ~frame.columns.isin(intraday_series(frame)))
+
+
 def average_block(frame: pd.DataFrame, block: str, market_name: str | None) -> tuple[pd.DataFrame, list[Note]]:
     """Average each intraday series by day over the block. A series that is already daily stays as it is."""
     times = pd.DatetimeIndex(frame.index)
     market, intraday = market_for(market_name, times), intraday_series(frame)
     if not intraday:
         raise InputError(f"Option block={block} averages intraday prices, but no day has two prices. Use block=all.")
-    chosen, days = in_block(times, block, market), pd.DatetimeIndex(local_days(times), name=times.name)
-    inside = frame.where(chosen[:, None] | ~frame.columns.isin(intraday)).set_axis(days)
+    inside = within_block(frame, block, market).set_axis(pd.DatetimeIndex(local_days(times), name=times.name))
     averages = inside.groupby(level=0).mean().dropna(how="all")
     if averages.empty:
         raise InputError(f"No price falls in the {market.name} {block} block. Choose another block, or more dates.")
