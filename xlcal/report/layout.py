@@ -171,7 +171,7 @@ def _model_sheet(calibration: Calibration) -> Sheet:
         rows = [area.top + row for row, _ in run]
         for look, (left, right) in zip(looks[role], ((0, 3), (4, area.right)), strict=True):
             canvas.sheet.styles.append((Area(rows[0], left, rows[-1], right), look))
-        if role == "header":
+        if role == "header" and canvas.sheet.freeze == (0, 0):
             canvas.sheet.freeze = (rows[0] + 1, 0)
     canvas.sheet.names = {"xlcal_model": area}
     return canvas.finish()

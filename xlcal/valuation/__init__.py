@@ -2,5 +2,6 @@
 
 from xlcal.valuation.model import Model, OptionValue, SpreadValue
 from xlcal.valuation.parameters import SeriesModel
+from xlcal.valuation.spikes.process import Spikes
 
-__all__ = ["Model", "OptionValue", "SeriesModel", "SpreadValue"]
+__all__ = ["Model", "OptionValue", "SeriesModel", "Spikes", "SpreadValue"]

@@ -12,6 +12,7 @@ from typing import Literal, TypeAlias
 from xlcal.periods import MONTHS
 from xlcal.valuation.parameters import INDEX, LEVEL, Parameters
 from xlcal.valuation.passed import passed_cells
+from xlcal.valuation.spikes import block as spike_block
 
 BlockCell: TypeAlias = str | float | date | None
 Role: TypeAlias = Literal["title", "header", "number", "text"]
@@ -44,15 +45,18 @@ def write_block(model: Parameters) -> list[list[BlockCell]]:
         rows.append([REVERSION, curve.index, None, None, float(curve.forward_reversion)])
         rows += [[CURVE, curve.index, curve.series, None, float(curve.fitted_reversion)]] if curve.series else []
     rows += [[MATCHED, name, words] for name, words in model.matches.items()]
+    rows += spike_block.spike_rows(model)
     return [row + [None] * (len(HEADER) - len(row)) for row in rows]
 
 
 def _format(model: Parameters) -> int:
-    return 2 if model.curves or model.matches or any(one.level for one in model.series) else 1
+    return 2 if model.curves or model.matches or any(one.level or one.spikes for one in model.series) else 1
 
 
 def roles(model: Parameters) -> list[tuple[int, Role]]:
     """What each row of the block is, counted from 0, for whoever styles it."""
     by_label: dict[BlockCell, Role] = {TITLE: "title", HEADER[0]: "header", VOLATILITY: "number", CORRELATION: "number"}
     by_label |= {REVERSION: "number", CURVE: "number"}
+    by_label |= dict.fromkeys((spike_block.SPIKES, spike_block.PAST, spike_block.HISTORY), "number")
+    by_label |= {header[0]: "header" for header in spike_block.HEADERS}
     return [(at, by_label.get(row[0], "text")) for at, row in enumerate(write_block(model))]

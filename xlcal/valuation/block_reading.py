@@ -26,6 +26,7 @@ from xlcal.valuation.parameters import (
     SeriesModel,
 )
 from xlcal.valuation.passed import read_passed
+from xlcal.valuation.spikes import block as spike_block
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Parameters)
@@ -60,13 +61,14 @@ def cell_place(sheet: str, row: int, column: int) -> str:
 
 
 @dataclass(frozen=True)
-class _Grid:
+class Grid:
     """The block's cells, from its title on, and where they stand."""
 
     rows: list[list[object]]
     sheet: str
     top: int
     left: int
+    date1904: bool = False
 
     def place(self, row: int, column: int) -> str:
         return cell_place(self.sheet, self.top + row, self.left + column)
@@ -82,6 +84,19 @@ class _Grid:
             return parse(self.rows[row][column])
         except (ValueError, OverflowError) as error:
             raise self.refusal(row, column, str(error).rstrip(".?"), f"Enter {wanted}.") from None
+
+    def number(self, row: int, column: int, wanted: str) -> float:
+        return self.read(row, column, cell_number, wanted)
+
+    def day(self, row: int, column: int) -> date:
+        def parse(cell: object) -> date:
+            if isinstance(cell, int | float):
+                cell = serial_epoch(self.date1904) + timedelta(round(cell_number(cell), 5))
+            if values.first_day(cell) != values.last_day(cell):
+                raise ValueError("it is not a whole date")
+            return values.first_day(cell)
+
+        return self.read(row, column, parse, "a date such as 2024-03-26")
 
     def name(self, row: int, part: str) -> str:
         if not self.word(row, COLUMNS[part]):
@@ -104,7 +119,7 @@ class _Grid:
 
 def read_block(make: type[P], rows: Sequence[Sequence[object]], sheet: str, top: int, left: int, date1904: bool) -> P:
     """The model in these cells. `sheet`, `top` and `left` place them, for messages."""
-    grid = _find_block(rows, sheet, top, left)
+    grid = replace(_find_block(rows, sheet, top, left), date1904=date1904)
     items = _rows_by_item(grid)
     factor_rows: dict[str, int] = {}
     for row in items[block.VOLATILITY]:
@@ -113,9 +128,10 @@ def read_block(make: type[P], rows: Sequence[Sequence[object]], sheet: str, top:
     series = _with_levels(grid, factor_rows, [_factor(grid, row, factor_rows) for row in factor_rows.values()])
     if not series:
         raise InputError(f"The model block at {grid.place(0, 0)} has no series. {_WHOLE}")
+    series = spike_block.with_spikes(grid, items, series)
     vols = np.array([grid.months(row, "a volatility such as 0.5 or 50%") for row in factor_rows.values()]).T
     correlations, pair_rows = _correlations(grid, items[block.CORRELATION], factor_rows)
-    rolls = _rolls(grid, items[block.ROLLS.lower()], items[block.LAST_DAYS], date1904)
+    rolls = _rolls(grid, items[block.ROLLS.lower()], items[block.LAST_DAYS])
     passed = read_passed(grid.rows[items[block.ROLLS.lower()][0]][block.PASSED_COLUMN :])
     curves = _curves(grid, items, factor_rows)
     matches = {
@@ -137,7 +153,7 @@ def _word(cell: object) -> str:
     return "" if is_blank(cell) else values.text(cell).lower()
 
 
-def _find_block(rows: Sequence[Sequence[object]], sheet: str, top: int, left: int) -> _Grid:
+def _find_block(rows: Sequence[Sequence[object]], sheet: str, top: int, left: int) -> Grid:
     titles = ((r, c) for r, row in enumerate(rows) for c, cell in enumerate(row) if _word(cell) == block.TITLE)
     down, across = next(titles, (None, 0))
     if down is None:
@@ -145,7 +161,7 @@ def _find_block(rows: Sequence[Sequence[object]], sheet: str, top: int, left: in
         raise InputError(f"The range at {where} is not a model block: no cell says '{block.TITLE}'. {_WHOLE}")
     width = len(HEADER)
     cells = [[*row[across : across + width], *[None] * width][:width] for row in rows[down:]]
-    grid = _Grid(cells, sheet, top + down, left + across)
+    grid = Grid(cells, sheet, top + down, left + across)
     version = grid.read(0, 2, cell_number, f"the block's format number, 1 to {block.BLOCK_FORMAT}")
     if version not in range(1, block.BLOCK_FORMAT + 1):
         cause = f"the block has format {version:g}, and this xlcal reads formats 1 to {block.BLOCK_FORMAT}"
@@ -153,7 +169,7 @@ def _find_block(rows: Sequence[Sequence[object]], sheet: str, top: int, left: in
     return grid
 
 
-def _rows_by_item(grid: _Grid) -> dict[str, list[int]]:
+def _rows_by_item(grid: Grid) -> dict[str, list[int]]:
     labels = [grid.word(row, 0) for row in range(len(grid.rows))]
     if HEADER[0].lower() not in labels:
         raise InputError(f"The model block at {grid.place(0, 0)} has no header row, starting '{HEADER[0]}'. {_WHOLE}")
@@ -165,6 +181,7 @@ def _rows_by_item(grid: _Grid) -> dict[str, list[int]]:
         label: [] for label in (block.VOLATILITY, block.CORRELATION, block.LAST_DAYS, block.ROLLS.lower())
     }
     items |= {label: [] for label in (block.REVERSION, block.CURVE, block.MATCHED)}
+    items |= {label: [] for label in spike_block.LABELS}
     for row, label in enumerate(labels):
         if label in items:
             items[label].append(row)
@@ -174,7 +191,7 @@ def _rows_by_item(grid: _Grid) -> dict[str, list[int]]:
     return items
 
 
-def _known(grid: _Grid, row: int, part: str, factor_rows: dict[str, int]) -> str:
+def _known(grid: Grid, row: int, part: str, factor_rows: dict[str, int]) -> str:
     name = grid.name(row, part)
     alike = [name] if name in factor_rows else [known for known in factor_rows if known.lower() == name.lower()]
     if len(alike) != 1:
@@ -183,7 +200,7 @@ def _known(grid: _Grid, row: int, part: str, factor_rows: dict[str, int]) -> str
     return alike[0]
 
 
-def _factor(grid: _Grid, row: int, factor_rows: dict[str, int]) -> SeriesModel:
+def _factor(grid: Grid, row: int, factor_rows: dict[str, int]) -> SeriesModel:
     kinds = (*KINDS, INDEX, LEVEL)
     kind = grid.read(row, COLUMNS["kind"], values.one_of(*kinds), f"{', '.join(kinds[:-1])} or {kinds[-1]}")
     if kind == INDEX:
@@ -197,7 +214,7 @@ def _factor(grid: _Grid, row: int, factor_rows: dict[str, int]) -> SeriesModel:
     return SeriesModel(grid.name(row, "name"), kind, rate, _known(grid, row, "index", factor_rows) if named else None)
 
 
-def _with_levels(grid: _Grid, factor_rows: dict[str, int], factors: list[SeriesModel]) -> tuple[SeriesModel, ...]:
+def _with_levels(grid: Grid, factor_rows: dict[str, int], factors: list[SeriesModel]) -> tuple[SeriesModel, ...]:
     """The series, each with the level whose row names it."""
     series = {one.name: one for one in factors if one.kind in KINDS}
     for level in (one for one in factors if one.kind == LEVEL):
@@ -211,7 +228,7 @@ def _with_levels(grid: _Grid, factor_rows: dict[str, int], factors: list[SeriesM
     return tuple(series.values())
 
 
-def _curves(grid: _Grid, items: dict[str, list[int]], factor_rows: dict[str, int]) -> tuple[IndexCurve, ...]:
+def _curves(grid: Grid, items: dict[str, list[int]], factor_rows: dict[str, int]) -> tuple[IndexCurve, ...]:
     def of_kind(row: int, part: str, kind: str) -> str:
         name = _known(grid, row, part, factor_rows)
         if grid.word(factor_rows[name], COLUMNS["kind"]) != kind:
@@ -235,9 +252,7 @@ def _curves(grid: _Grid, items: dict[str, list[int]], factor_rows: dict[str, int
     return tuple(curves.values())
 
 
-def _correlations(
-    grid: _Grid, rows: list[int], factor_rows: dict[str, int]
-) -> tuple[Floats, dict[frozenset[str], int]]:
+def _correlations(grid: Grid, rows: list[int], factor_rows: dict[str, int]) -> tuple[Floats, dict[frozenset[str], int]]:
     position = {name: at for at, name in enumerate(factor_rows)}
     matrices = np.where(np.eye(len(position), dtype=bool), 1.0, np.full((12, 1, 1), np.nan))
     pair_rows: dict[frozenset[str], int] = {}
@@ -255,14 +270,7 @@ def _correlations(
     return matrices, pair_rows
 
 
-def _rolls(grid: _Grid, rule_rows: list[int], day_rows: list[int], date1904: bool) -> str | tuple[date, ...]:
-    def day(cell: object) -> date:
-        if isinstance(cell, int | float):
-            cell = serial_epoch(date1904) + timedelta(round(cell_number(cell), 5))
-        if values.first_day(cell) != values.last_day(cell):
-            raise ValueError("it is not a whole date")
-        return values.first_day(cell)
-
+def _rolls(grid: Grid, rule_rows: list[int], day_rows: list[int]) -> str | tuple[date, ...]:
     if len(rule_rows) != 1:
         raise InputError(f"The model block at {grid.place(0, 0)} needs one row that starts '{block.ROLLS}'. {_WHOLE}")
     rules = values.ROLL_RULES
@@ -272,4 +280,4 @@ def _rolls(grid: _Grid, rule_rows: list[int], day_rows: list[int], date1904: boo
     cells = [(row, at) for row in day_rows for at in range(1, len(HEADER)) if grid.word(row, at) not in ("", "0")]
     if not cells:
         raise grid.refusal(rule_rows[0], 1, f"no row lists the {block.LAST_DAYS}", _WHOLE)
-    return tuple(grid.read(row, column, day, "a date such as 2024-03-26") for row, column in cells)
+    return tuple(grid.day(row, column) for row, column in cells)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ from xlcal.valuation.clock import Clock, When, Whens, is_single, moments
 from xlcal.valuation.curves import Curves, Forwards, check_prices
 from xlcal.valuation.deal import Deal, Figures, read_numbers, read_reversion, read_side, read_whole
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, Parameters
+from xlcal.valuation.spikes import options as spike_options
 
 
 class OptionValue(NamedTuple):
@@ -71,8 +73,9 @@ class Model(Parameters):
 
     def vol_label(self, series: str) -> str:
         """Which kind of volatility `black_vol` gives for this series, and its unit."""
-        normal = self.factor(series).kind == "normal"
-        return "normal volatility, in price units" if normal else "Black volatility, as a share of price"
+        one = self.factor(series)
+        label = "normal volatility, in price units" if one.kind == "normal" else "Black volatility, as a share of price"
+        return f"at-the-money equivalent {label}, with spikes and before any cap" if one.spikes else label
 
     def black_vol(
         self,
@@ -86,11 +89,14 @@ class Model(Parameters):
         """The volatility to put into Black-76: √(Var[log price]/T), T being the time to expiry.
 
         For a normal series it is √(Var[price]/T), a normal volatility for Bachelier's formula, as `vol_label` says.
+        With spikes it is the one that gives the at-the-money value, and other strikes need `option`.
         """
         deal = Deal.read(self, value_date, expiry, [delivery], forward_reversion).in_the_limit()
         if deal.is_over:
             return deal.no_answer(series)
-        return deal.answer(np.sqrt(deal.variance(deal.underlying(series)) / deal.expiry.years))
+        of = deal.underlying(series)
+        variance = spike_options.equivalent_variance(deal, of) if of.series.spikes else deal.variance(of)
+        return deal.answer(np.sqrt(variance / deal.expiry.years))
 
     def matched(
         self,
@@ -127,7 +133,10 @@ class Model(Parameters):
         deal = Deal.read(self, value_date, expiry, deliveries, forward_reversion).in_the_limit()
         if deal.is_over:
             return deal.no_answer(a, b)
-        return deal.answer(deal.correlation(deal.underlying(a), deal.underlying(b, 1)))
+        first, second = deal.underlying(a), deal.underlying(b, 1)
+        if first.series.spikes or second.series.spikes:
+            return deal.answer(spike_options.correlation(deal, first, second))
+        return deal.answer(deal.correlation(first, second))
 
     def forward(
         self, series: str, forwards: Forwards, value_date: When, when: When, spot: ArrayLike, delivery: Whens
@@ -153,7 +162,9 @@ class Model(Parameters):
         check_prices(one, spots, "spot price")
         expected, curve = curves.prices(self, one, now.months), curves.prices(self, one, later.months)
         decay = deal.share_kept(series)
-        if kind == "normal":
+        if one.spikes:
+            moved = spike_options.forward(deal, now, expected, curve, decay, spots)
+        elif kind == "normal":
             moved = curve + decay * (spots - expected)
         else:
             moved = curve * (spots / expected) ** decay * np.exp(decay * (1 - decay) * deal.variance(now) / 2)
@@ -205,8 +216,9 @@ class Model(Parameters):
         deal = Deal.read(self, value_date, expiry, [delivery], forward_reversion, [forward], [strike, interest])
         if deal.is_over:
             return OptionValue(*(deal.no_answer(series) for _ in OptionValue._fields))
-        price = deal.price(deal.underlying(series), forward)
-        value, delta, _ = payoffs.european(price, deal.column(strike, "strike"), read_side(kind))
+        of = deal.underlying(series)
+        terms = deal.price(of, forward), deal.column(strike, "strike"), read_side(kind)
+        value, delta = spike_options.option(deal, of, *terms) if of.series.spikes else payoffs.european(*terms)[:2]
         return OptionValue(*(deal.answer(figure * deal.discount(interest)) for figure in (value, delta)))
 
     def spread_option(
@@ -236,7 +248,8 @@ class Model(Parameters):
         if deal.is_over:
             return SpreadValue(*(deal.no_answer(a, b) for _ in SpreadValue._fields))
         first, second = deal.underlying(a), deal.underlying(b, 1)
-        values = payoffs.spread(
+        spiky = first.series.spikes or second.series.spikes
+        values = (partial(spike_options.spread, deal, first, second) if spiky else payoffs.spread)(
             deal.price(first, forward_a),
             deal.price(second, forward_b),
             np.nan_to_num(deal.correlation(first, second)),  # with one price certain, any correlation will do

@@ -13,6 +13,7 @@ from xlcal.errors import InputError, some_of, suggestion
 from xlcal.option_values import FASTEST_RATE
 from xlcal.options import MODELS
 from xlcal.periods import MONTHS
+from xlcal.valuation.spikes.process import Spikes
 
 SPOT_PROMPT = "spot-prompt"
 INDEX = "index"
@@ -35,6 +36,7 @@ class SeriesModel:
     rate: float
     index: str | None = None
     level: str | None = None
+    spikes: Spikes | None = field(default=None, kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -185,6 +187,8 @@ def _check_series(series: tuple[SeriesModel, ...], factors: tuple[str, ...]) -> 
         if one.level and one.kind not in MAY_WANDER:
             remedy = f"Remove the rows of {one.level}, or set the model to {' or '.join(MAY_WANDER)}."
             raise ParameterError(f"{name} has a wandering level, which {one.kind} does not use", remedy, "kind", owner)
+        if one.spikes and (fault := one.spikes.fault(one.kind)):
+            raise InputError(f"For {name}, {fault[1]}. {fault[2]}")
         if one.kind == SPOT_PROMPT and one.index not in indexes:
             remedy = f"Name one of the model's indexes ({some_of(sorted(indexes)) or 'it has none'})."
             cause = f"{name} is spot-prompt, but " + (f"'{one.index}' is no index" if one.index else "has no index")

@@ -2,7 +2,7 @@
 
 The steps move zero-mean Ornstein-Uhlenbeck states, whose joint change within a calendar month is exactly Gaussian.
 Each price is a sum of states, shifted by its forward and by half its closed-form variance, so the paths fit the
-curves whatever the dates.
+curves whatever the dates. Spikes are drawn apart, and added last.
 """
 
 from dataclasses import dataclass
@@ -19,6 +19,8 @@ from xlcal.valuation.covariance import check_width, underlying, variance
 from xlcal.valuation.curves import Curves
 from xlcal.valuation.index_curve import Blend
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, Parameters, SeriesModel
+from xlcal.valuation.spikes.options import anchors
+from xlcal.valuation.spikes.paths import spike_paths
 
 MOST_PRICES = 500_000_000  # 4 GB
 
@@ -76,7 +78,7 @@ def simulate(
     on_dates, on_rolls = _walk(model, states, named, clock, years, rolls, paths, seed)
     if behind is not None:
         behind += zip(states.rates.tolist(), on_dates.copy(), strict=True)
-    prices = {}
+    prices, spikes = {}, spike_paths(wanted, clock, times, paths, seed)
     # Spots come first, because they read their index's state before it is turned into prices.
     for one in sorted(wanted, key=lambda one: one.kind == INDEX):
         moves = on_dates[states.names.index(one.name)]
@@ -85,7 +87,11 @@ def simulate(
         if one.level:
             moves += on_dates[states.names.index(one.level)]
         moves += drifts[one.name][:, None]
+        if one.spikes:
+            moves += spikes.pop(one.name)
         prices[one.name] = moves if one.kind == "normal" else np.exp(moves, out=moves)
+        if one.spikes:
+            np.minimum(moves, one.spikes.cap, out=moves)
     in_order = np.array_equal(order, np.arange(len(order)))
     return {one.name: (prices[one.name] if in_order else prices[one.name][order]).T for one in wanted}
 
@@ -96,11 +102,12 @@ def _mean(
     """The mean of the log price, or of the price under the normal model."""
     moved_by = underlying(model, one, clock, times, None, reversion)
     forwards = curves.prices(model, one, moved_by.months)
-    if one.kind == "normal":
+    if one.kind == "normal" and not one.spikes:
         return forwards
     variances = variance(model, clock, moved_by, times.years)
     check_width(one, variances)
-    return np.log(forwards) - variances / 2
+    forwards = anchors(one, clock, times, forwards, variances)
+    return forwards if one.kind == "normal" else np.log(forwards) - variances / 2
 
 
 def _states(model: Parameters, wanted: list[SeriesModel], reversion: float | None) -> _States:

@@ -16,16 +16,21 @@ from xlcal.valuation import Model, OptionValue, SpreadValue
 from xlcal.valuation.deal import Figures
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT
 
+_OF_SPIKES = ("spike_frequency", "spike_size", "spike_rate", "price_cap")
+
 
 @formula(
     "XLCAL_LOOKUP",
     "One figure of a model: a rate per year, an annualised local volatility, a correlation, a series' kind of model, "
-    "the days ahead to which it passed the check against its history, or an index's forward reversion.",
+    "the days ahead to which it passed the check against its history, its spikes, or an index's forward reversion.",
     given.MODEL,
     Argument(
         "what",
-        "rate, vol, level_vol, corr, model, horizon or forward_reversion.",
-        given.choice("rate", "volatility", "level_vol", "correlation", "model", "horizon", "forward_reversion"),
+        "rate, vol, level_vol, corr, model, horizon, forward_reversion, spike_frequency, spike_size, spike_rate or "
+        "price_cap.",
+        given.choice(
+            "rate", "volatility", "level_vol", "correlation", "model", "horizon", "forward_reversion", *_OF_SPIKES
+        ),
     ),
     given.SERIES,
     Argument(
@@ -38,7 +43,8 @@ from xlcal.valuation.parameters import INDEX, SPOT_PROMPT
     example='=XLCAL_LOOKUP(xlcal_model, "corr", "STX", "Jan", "M3")',
     details="A local volatility is not the one for Black-76: use `XLCAL_BLACKVOL` for that. The horizon is 1, 7, 30, "
     "91 or 365, or 0 if the series passed at none. A wandering level has a name of its own, such as `STX level`, for "
-    "correlations.",
+    "correlations. Spikes have a frequency and a rate of fading per year, and a size in log price or, under the normal "
+    "model, in price units. Without a price cap the cell is empty.",
 )
 def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: str = "") -> Result:
     series = model.factor(name)
@@ -64,7 +70,12 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
         raise InputError(f"{series.name} has no wandering level. Calibrate with level=wandering.")
     at = model.factors.index(series.level if series.level and what == "level_vol" else series.name)
     by_month = model.correlations[:, at, model.factors.index(model.factor(other).name)] if other else model.vols[:, at]
-    if not when and np.ptp(by_month):
+    if what in _OF_SPIKES:
+        if not (spikes := series.spikes):
+            raise InputError(f"The model has no spikes for {series.name}. Calibrate with spikes=separate.")
+        figures = (spikes.per_year, spikes.size, spikes.rate, spikes.cap if np.isfinite(spikes.cap) else np.nan)
+        by_month = np.broadcast_to(figures[_OF_SPIKES.index(what)], 12)
+    if not when and np.ptp(by_month) > 0:
         raise InputError(f"The {what} of {series.name} differs by month. Give the argument when.")
     return _columns(by_month[np.array(when or [1]) - 1])
 
@@ -72,7 +83,7 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
 @formula(
     "XLCAL_BLACKVOL",
     "The annualised volatility to put into Black-76 for each expiry. For a normal series it is a normal volatility, "
-    "in price units, and the next cell says so.",
+    "in price units, and with spikes the at-the-money equivalent: the next cell says so.",
     given.MODEL,
     given.SERIES,
     given.VALUE_DATE,
@@ -82,7 +93,7 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
     Argument(
         "labelled",
         "TRUE adds a column that says which kind of volatility this is, and FALSE never does. Left out, only a normal "
-        "volatility is labelled.",
+        "volatility, or one with spikes, is labelled.",
         given.yes_or_no,
     ),
     example='=XLCAL_BLACKVOL(xlcal_model, "STX", TODAY(), A2:A13)',
@@ -98,7 +109,7 @@ def black_vol(
 ) -> Result:
     vols = _columns(model.black_vol(series, value_date, expiry, delivery, forward_reversion=reversion))
     if labelled is None:
-        labelled = model.factor(series).kind == "normal"
+        labelled = model.factor(series).kind == "normal" or bool(model.factor(series).spikes)
     return [[vol, model.vol_label(series)] for (vol,) in vols] if labelled else vols
 
 
