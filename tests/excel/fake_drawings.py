@@ -15,6 +15,7 @@ _PARTS = {
     "Axis.TickLabels": "TickLabels",
     "Axis.MajorGridlines": "Gridlines",
     "Gridlines.Format": "ChartFormat",
+    "Gridlines.Border": "Border",
     "Series.Format": "ChartFormat",
     "ChartFormat.Line": "LineFormat",
     "LineFormat.ForeColor": "ColorFormat",
@@ -26,6 +27,7 @@ _UNLISTED = {
     "LineFormat": ("Visible", "ForeColor", "Weight", "DashStyle"),
     "ColorFormat": ("RGB",),
 }
+QUOTES = ("'", "''")
 _SWITCHES = {
     "ChartTitle": "HasTitle",
     "AxisTitle": "HasTitle",
@@ -39,6 +41,11 @@ class Recorded:
         vars(self).update(_excel=excel, _kind=kind, members=members)
 
     def __getattr__(self, name):
+        if (self._kind, name) == ("Series", "Formula"):
+            self._cross(name, "get")
+            with self._excel.uncounted():
+                x, y = (f"'{r.Worksheet.Name.replace(*QUOTES)}'!{r.Address}" for r in (self.XValues, self.Values))
+            return f"=SERIES({self.members.get('Name', '=')[1:]},{x},{y},1)"
         if name not in self.members:
             self._cross(name, "get")
             if name in _SWITCHES and not self.members.get(_SWITCHES[name]):
@@ -64,10 +71,12 @@ class Collection:
 
     @property
     def Count(self):
+        self.excel.cross(f"{type(self).__name__}.Count", "get")
         return len(self.items)
 
     def Item(self, key):
-        found = [self.items[key - 1]] if isinstance(key, int) else [one for one in self.items if one.Name == key]
+        self.excel.cross(f"{type(self).__name__}.Item", "get")
+        found = [self.items[key - 1]] if isinstance(key, int) else [o for o in self.items if o.members["Name"] == key]
         if not found:
             raise ComError(strerror=f"There is no {key}")
         return found[0]
@@ -75,7 +84,7 @@ class Collection:
     __call__ = Item
 
     def __iter__(self):
-        return iter(list(self.items))
+        return iter([self.Item(number + 1) for number in range(self.Count)])
 
 
 class SeriesCollection(Collection):
@@ -90,9 +99,10 @@ class ChartObjects(Collection):
     def __init__(self, excel, sheet):
         super().__init__(excel, [])
         self.Parent = sheet
-        for shape in sheet.Shapes:  # those in the file
-            if shape.Type == 3:
-                self.Add(shape.Left, shape.Top, shape.Width, shape.Height).Name = shape.Name
+        with excel.uncounted():
+            for shape in sheet.Shapes:  # those in the file
+                if shape.Type == 3:
+                    self.Add(shape.Left, shape.Top, shape.Width, shape.Height).Name = shape.Name
 
     def Add(self, left, top, width, height):
         excel = self.excel
@@ -101,11 +111,13 @@ class ChartObjects(Collection):
         if excel.guesses_series:
             series.NewSeries()
         # xlwings asks for HasAxis by hand, and a chart has no axes until it has a series.
-        dispatch = SimpleNamespace(GetIDsOfNames=lambda *_: 0, Invoke=lambda *_: bool(series.items))
+        dispatch = SimpleNamespace(
+            GetIDsOfNames=lambda *_: 0, Invoke=lambda *_: excel.cross("Chart.HasAxis", "get") or bool(series.items)
+        )
         chart = Recorded(
             excel, "Chart", SeriesCollection=lambda: series, Axes=lambda n, _=1: axes[n], _oleobj_=dispatch
         )
-        frame = Recorded(excel, "ChartObject", Name=f"Chart {self.Count + 1}", Chart=chart, Parent=self.Parent)
+        frame = Recorded(excel, "ChartObject", Name=f"Chart {len(self.items) + 1}", Chart=chart, Parent=self.Parent)
         frame.members.update(Left=left, Top=top, Width=width, Height=height, Delete=lambda: self.items.remove(frame))
         self.items.append(frame)
         return frame
@@ -119,11 +131,14 @@ class FormatConditions(Collection):
         self.cells = cells
 
     def AddColorScale(self, ColorScaleType):
+        self.excel.cross("FormatConditions.AddColorScale", "get")
         stops = [Recorded(self.excel, "ColorScaleCriterion") for _ in range(ColorScaleType)]
         members = {"ColorScaleCriteria": lambda n: stops[n - 1], "SetFirstPriority": lambda: None}
         self.items.append(Recorded(self.excel, "ColorScale", AppliesTo=self.cells, **members))
         return self.items[-1]
 
     def Delete(self):
-        meet = self.excel.api.Intersect
-        self.items[:] = [rule for rule in self.items if meet(rule.AppliesTo, self.cells) is None]
+        self.excel.cross("FormatConditions.Delete", "get")
+        with self.excel.uncounted():
+            meet = self.excel.api.Intersect
+            self.items[:] = [rule for rule in self.items if meet(rule.AppliesTo, self.cells) is None]

@@ -6,8 +6,8 @@
 
 The model types text into cells, keeps names, protects sheets and calculates as Excel does. What it lacks is added
 here: charts and colour scales (recorded, and checked against the members of Excel's type library), the 1904 flag,
-another language, references that follow a sheet, the add-in's dialogs, and xlcal's formulas, which go to Python
-without the VBA.
+another language, the kinds of workbook and their grids, references that follow a sheet, the add-in's dialogs, and
+xlcal's formulas, which go to Python without the VBA.
 """
 
 import datetime
@@ -25,10 +25,13 @@ from pyopenvba.formula._calc import evaluator
 from pyopenvba.formula._calc import values as calc
 from pyopenvba.interpreter import _values as vba
 from pyopenvba.interpreter._objects import VBAObject
+from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tests.excel.fake_drawings import ChartObjects, FormatConditions
 from tests.excel.windows import ERROR_CODES, ComError, windows
 from xlcal.excel.formulas import worksheet
+from xlcal.excel.formulas.catalogue import all_formulas
+from xlcal.excel.live.open_book import OpenBook
 
 # By their numbers in Application.International.
 ENGLISH = {3: ".", 4: ",", 5: ",", 18: ":", 19: "y", 20: "m", 21: "d", 22: "h", 23: "m", 24: "s", 26: "General"}
@@ -48,11 +51,21 @@ class Excel:
         self.chart_is_selected = self.guesses_series = False
         self.charts, self.scales = {}, {}  # by the model's sheet
         self.reasons = {}
+        self.grid = (1_048_576, 16_384)
+        self.reference_style = 1  # xlA1
+        self.file_formats, self.shared = {}, set()  # by the names of workbooks
+        self.unlinked = set()  # sheets and cells whose stored formulas give #NAME? until they are entered again
+        self._counting = True
         self.api = Com(self, self.model.application)
 
     @property
     def book(self):
         return xw.Book(impl=xw._xlwindows.Book(self.api.ActiveWorkbook))
+
+    @property
+    def open_book(self):
+        """As a button has it."""
+        return OpenBook(self.book)
 
     @property
     def titles(self):
@@ -85,8 +98,23 @@ class Excel:
         return path
 
     def cross(self, member, kind):
-        self.calls.append((member, kind))
-        self.before_call(member, kind)
+        if self._counting:
+            self.calls.append((member, kind))
+            self.before_call(member, kind)
+
+    @contextmanager
+    def uncounted(self):
+        """For what this model asks of itself."""
+        counting, self._counting = self._counting, False
+        try:
+            yield
+        finally:
+            self._counting = counting
+
+    def check_grid(self, address):
+        for column, row in re.findall(r"\b([A-Z]{1,3})\$?(\d+)\b", address.rpartition("!")[2]):
+            if int(row) > self.grid[0] or xl_cell_to_rowcol(column + row)[1] >= self.grid[1]:
+                raise ComError(strerror=f"There is no {address}")
 
     def run(self, macro, *arguments):
         if macro == "xlcal.xlam!XlcalMessage":
@@ -139,6 +167,20 @@ class Com:
         match member:
             case "Application.Hwnd":
                 return 1
+            case "Application.ReferenceStyle":
+                return excel.reference_style
+            case "Application.OperatingSystem":
+                return "a model"
+            case "Workbook.FileFormat":
+                return excel.file_formats.get(target.vba_get("Name"), 51)  # xlOpenXMLWorkbook
+            case "Workbook.MultiUserEditing":
+                return target.vba_get("Name") in excel.shared
+            case "Worksheet.Rows" if excel.grid[0] < 1_048_576:
+                return self._method("Range")(f"1:{excel.grid[0]}")._method("Rows")()
+            case "Worksheet.Columns" if excel.grid[1] < 16_384:
+                return self._method("Range")("A1:IV1")._method("Columns")()
+            case "Validation.Add" if excel.reference_style != 1:
+                raise ComError(strerror="In R1C1 mode, a list in A1 style is no reference")
             case "Application.International":
                 return tuple(excel.language.get(number) for number in range(1, 46))
             case "Application.Run":
@@ -150,7 +192,7 @@ class Com:
             case "Workbook.Date1904":
                 return excel.date1904
             case "Worksheet.ChartObjects":
-                return lambda: excel.charts.setdefault(target, ChartObjects(excel, self))
+                return lambda: excel.charts.get(target) or excel.charts.setdefault(target, ChartObjects(excel, self))
             case "Range.FormatConditions":
                 return FormatConditions(excel, excel.scales.setdefault(target.sheet, []), self)
             case "Range.CurrentRegion" if self.Worksheet.ProtectContents:
@@ -172,6 +214,12 @@ class Com:
     def __setattr__(self, name, value):
         excel = self._excel
         excel.cross(f"{self._target.vba_type_name}.{name}", "set")
+        if name == "ReferenceStyle":
+            excel.reference_style = value
+            return
+        if name == "Formula2":
+            with excel.uncounted():
+                excel.unlinked.discard((self.Worksheet.Name, self.Row, self.Column))
         if name == "StatusBar":
             excel.progress.append(value)
         if name == "Name" and self._target.vba_type_name == "Worksheet":
@@ -186,7 +234,7 @@ class Com:
         return (self._fetch or self._method("Item"))(*arguments)
 
     def __iter__(self):
-        return (self._method("Item")(number + 1) for number in range(self.Count))
+        return (self(number + 1) for number in range(self.Count))
 
     def _method(self, name):
         def call(*arguments, _then=None, **named):
@@ -194,6 +242,9 @@ class Com:
                 if "," in arguments[0]:
                     raise ComError(strerror="Range failed")
                 arguments = (arguments[0].replace(";", ","), *arguments[1:])
+            if name in ("Range", "Add"):
+                for text in (argument for argument in arguments[name == "Add" :] if isinstance(argument, str)):
+                    self._excel.check_grid(text)
             given = {key: _to_model(value) for key, value in named.items() if value is not None}
             with _as_com_error():
                 result = self._target.vba_get(name, [_to_model(value) for value in arguments], given)
@@ -265,6 +316,12 @@ def _with_xlcal_formulas(excel, builtin):
     def call(context, node):
         if not node.function.startswith("XLCAL_"):
             return builtin(context, node)
+        if (context.sheet, context.row, context.column) in excel.unlinked:
+            return calc.NAME
+        if any(entry.name.upper() == node.function for entry in excel.model.application.active_book.names_.entries):
+            now = all_formulas()[node.function].now
+            excel.reasons[context.sheet, context.row, context.column] = f"Write {now} in its place."
+            return calc.REF
         given = [context.evaluate(argument) for argument in node.args]
         if node.function == "XLCAL_WHY":
             area = given[0].area

@@ -1,5 +1,6 @@
 """From a ribbon button to its macro. On a Mac this module is run as a program."""
 
+import gc
 import sys
 from contextlib import redirect_stdout
 
@@ -32,7 +33,16 @@ def press(macro: str) -> str:
         getattr(macros, macro)()
     except Exception as error:
         return reason(error)
+    finally:
+        _let_go()
     return ""
+
+
+def _let_go() -> None:
+    """This Python lives on, and any object of Excel's that it holds would keep Excel alive, unseen, once closed."""
+    if engine := getattr(xw, "_xlwindows", None):
+        engine.BOOK_CALLER = None
+    gc.collect()
 
 
 def main(macro: str) -> None:

@@ -8,14 +8,20 @@ import pytest
 from xlwings import mac_dict
 
 from tests.excel.fake_excel import ENGLISH, GERMAN
-from xlcal.excel.live import native, values
+from xlcal.excel.live import native, native_charts, values
 from xlcal.excel.live.number_formats import localized
 from xlcal.report.sheet import Area
 
 MEMBERS = {entry[0] for entry in (*mac_dict.properties, *mac_dict.elements)}
 KEYWORDS = MEMBERS | {entry[0] for entry in (*mac_dict.enums, *mac_dict.classes)}
 COMMANDS = {name: {parameter for parameter, _ in parameters} for name, _, parameters in mac_dict.commands}
-COMMANDS |= {"get": set(), "set": set(), "delete": set(), "make": {"new", "at", "with_properties"}}  # AppleScript's own
+COMMANDS |= {
+    "get": set(),
+    "set": set(),
+    "delete": set(),
+    "count": {"each"},
+    "make": {"new", "at", "with_properties"},
+}  # AppleScript's own
 
 
 class Reference:
@@ -29,6 +35,9 @@ class Reference:
 
     def __getitem__(self, index):
         return self
+
+    def __int__(self):
+        return 1
 
     def send(self, command, named):
         assert set(named) <= COMMANDS[command]
@@ -46,14 +55,17 @@ class Wrapper:
 
     api = Reference()
     visible = True
-    address = "$A$1"
-    book = app = sheets = selection = property(lambda self: self)
+    address = name = version = "$A$1"
+    minimum_scale = 0
+    selection = charts = legend = category_axis = value_axis = series = property(lambda self: self)
 
-    def add(self, after):
+    def add(self, *_, **__):
         return self
 
-    def range(self, address):
-        return address
+    __getitem__ = contains = set = delete = add
+
+    def __iter__(self):
+        return iter([self])
 
 
 def methods(system):
@@ -62,20 +74,31 @@ def methods(system):
 
 @pytest.fixture
 def mac(monkeypatch):
-    monkeypatch.setitem(sys.modules, "appscript", SimpleNamespace(k=Keywords()))
+    monkeypatch.setitem(sys.modules, "appscript", SimpleNamespace(k=Keywords(), CommandError=OSError))
     return native.native(SimpleNamespace(impl=type("Book", (), {"__module__": "xlwings._xlmac"})()))
+
+
+PAIRS = {
+    native.Mac: native.Windows,
+    native_charts.MacCharts: native_charts.WindowsCharts,
+    native_charts.MacChart: native_charts.WindowsChart,
+}
 
 
 def test_both_systems_have_the_same_calls(mac):
     assert type(mac) is native.Mac
-    assert methods(native.Mac) == methods(native.Windows)
+    for one, other in PAIRS.items():
+        assert {name: call.parameters for name, call in methods(one).items()} == {
+            name: call.parameters for name, call in methods(other).items()
+        }
 
 
-@pytest.mark.parametrize("name", methods(native.Mac))
-def test_a_mac_call_uses_only_terms_in_the_dictionary(mac, name):
-    parameters = list(methods(native.Mac)[name].parameters)[1:]
-    plain = {"areas": [Area(0, 0, 1, 1)], "color": "#102030"}
-    getattr(mac, name)(*(plain.get(parameter, Wrapper()) for parameter in parameters))
+@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in PAIRS for name in methods(kind)])
+def test_a_mac_call_uses_only_terms_in_the_dictionary(mac, kind, name):
+    parameters = list(methods(kind)[name].parameters)[1:]
+    plain = {"color": "#102030", "limit": "minimum_scale"}
+    calls = mac if kind is native.Mac else kind(Wrapper())
+    getattr(calls, name)(*(plain.get(parameter, Wrapper()) for parameter in parameters))
 
 
 def test_the_stand_in_refuses_a_term_from_windows():

@@ -11,7 +11,7 @@ TITLE = "xlcal Settings"
 
 
 def with_settings(excel):
-    with changing(excel.book) as changes:
+    with changing(excel.open_book) as changes:
         ensure_settings(changes)
     assert changes.remarks == []
     return excel
@@ -27,7 +27,7 @@ def cell_of(excel, option):
 
 
 def test_a_new_sheet_has_every_option_at_its_default_with_help(excel):
-    assert read_settings(excel.book) == Options()
+    assert read_settings(excel.open_book) == Options()
     for name, definition in DEFINITIONS.items():
         takes, does = cell_of(excel, name).offset(0, 1).resize(1, 2).value
         assert takes.startswith(definition.takes)
@@ -48,15 +48,15 @@ def test_what_is_typed_is_read_as_typed(excel):
     typed = {"end": "2024-03", "outliers": "2%", "vol": "Dec-Feb,Mar-Nov", "series": "1-2", "model": "+HH=normal"}
     for name, text in typed.items():
         cell_of(excel, name).api.Value = text
-    assert read_settings(excel.book) == Options.parse(typed)
-    assert read_settings(excel.book).end == date(2024, 3, 31)
+    assert read_settings(excel.open_book) == Options.parse(typed)
+    assert read_settings(excel.open_book).end == date(2024, 3, 31)
 
 
 def test_a_pasted_date_follows_the_workbooks_system(open_in_excel):
     excel = with_settings(open_in_excel({"P": [["x"]]}, date1904=True))
     cell_of(excel, "start").clear_formats()
     cell_of(excel, "start").value = (date(2021, 5, 4) - date(1904, 1, 1)).days
-    assert read_settings(excel.book).start == date(2021, 5, 4)
+    assert read_settings(excel.open_book).start == date(2021, 5, 4)
 
 
 def test_the_sheet_may_be_renamed_rearranged_and_extended(excel):
@@ -66,7 +66,7 @@ def test_the_sheet_may_be_renamed_rearranged_and_extended(excel):
     excel.cells(TITLE, "1:2").api.Insert()
     excel.cells(TITLE, "B:B").api.Insert()
     excel.book.sheets[TITLE].name = "Mine"
-    assert read_settings(with_settings(excel).book).series == ("A", "B")
+    assert read_settings(with_settings(excel).open_book).series == ("A", "B")
     assert excel.titles == ["P", "Mine"]
 
 
@@ -83,4 +83,4 @@ def test_a_bad_sheet_is_refused_with_the_place(excel, cell, entry, words):
     excel.cells(TITLE, cell).clear_formats()
     excel.cells(TITLE, cell).api.Value = entry
     with pytest.raises(InputError, match=words):
-        read_settings(excel.book)
+        read_settings(excel.open_book)

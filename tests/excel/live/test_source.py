@@ -5,7 +5,8 @@ from tests.excel.fake_excel import ENGLISH, GERMAN
 from xlcal.errors import InputError
 from xlcal.excel.live import source
 from xlcal.excel.live.changes import changing
-from xlcal.excel.live.state import State, load_state
+from xlcal.excel.live.recovery import load_state
+from xlcal.excel.live.state import State
 
 ROWS = hub_rows(20, ("A", "B", "C"))  # A1:D21
 
@@ -17,14 +18,18 @@ def excel(open_in_excel):
 
 def choose(excel, address, title="P"):
     excel.select(title, address)
-    chosen = source.selected(excel.book)
-    with changing(excel.book) as changes:
-        changes.store(source.remember(changes, chosen, load_state(excel.book)))
+    chosen = source.selected(excel.open_book)
+    with changing(excel.open_book) as changes:
+        changes.store(source.remember(changes, chosen, load_state(excel.open_book)))
     return chosen
 
 
 def again(excel):
-    return source.remembered(excel.book, load_state(excel.book))
+    return source.remembered(excel.open_book, load_state(excel.open_book))
+
+
+def notes_on(chosen):
+    return source.notes_on(chosen, source.read_source(chosen))
 
 
 def grow(excel):
@@ -79,7 +84,7 @@ def test_the_source_survives_renaming_and_inserted_rows(excel):
     excel.cells("P", "5:5").api.Insert()  # a new day at the top of the prices
     excel.cells("P", "A:A").api.Insert()
     excel.book.sheets["P"].name = "It's gas"
-    assert again(excel).label == "'It's gas'!B4:D25"
+    assert again(excel).label == "'It''s gas'!B4:D25"
 
 
 def test_a_table_grows_past_an_inserted_blank_row(excel):
@@ -106,7 +111,7 @@ def test_a_deleted_source_gets_a_message(excel, lose):
 
 def test_there_is_no_source_before_the_first_run(excel):
     with pytest.raises(InputError, match="Nothing has been calibrated"):
-        source.remembered(excel.book, State())
+        source.remembered(excel.open_book, State())
 
 
 def test_a_copy_of_the_price_sheet_can_become_the_source(excel):
@@ -127,7 +132,7 @@ def test_an_excel_table_is_read_with_its_header_and_without_totals(open_in_excel
 
     excel = open_in_excel({"P": ROWS}, finish=make_table)
     chosen = choose(excel, selection)
-    assert (chosen.label, source.notes_on(chosen)) == (f"P!{read}", ())
+    assert (chosen.label, notes_on(chosen)) == (f"P!{read}", ())
     excel.book.sheets["P"].api.ListObjects(1).ListRows.Add()
     assert again(excel).label == "P!" + read.replace("21", "22")
 
@@ -143,11 +148,11 @@ def test_a_protected_sheet_can_be_read_but_not_searched(excel):
 
 
 def test_prices_beyond_a_blank_row_get_a_note(excel):
-    assert source.notes_on(choose(excel, "B2")) == ()
+    assert notes_on(choose(excel, "B2")) == ()
     excel.cells("P", "A23").value = [["Source: the desk"], [None]]
-    assert source.notes_on(choose(excel, "B2")) == ()
+    assert notes_on(choose(excel, "B2")) == ()
     excel.cells("P", "A24").value = [[44000, 1, 2, 3]]
-    (note,) = source.notes_on(choose(excel, "B2"))
+    (note,) = notes_on(choose(excel, "B2"))
     assert "Only P!A1:D21 was read" in note.message
     assert "from row 24" in note.message
 
@@ -167,4 +172,4 @@ def test_selections_without_prices_get_a_message(excel, monkeypatch):
         source.read_source(choose(excel, "B2"))
     excel.chart_is_selected = True
     with pytest.raises(InputError, match="chart or a picture is selected"):
-        source.selected(excel.book)
+        source.selected(excel.open_book)

@@ -10,7 +10,7 @@ from tests.excel.windows import ComError
 from xlcal.errors import InputError
 from xlcal.excel.live import values
 from xlcal.excel.live.changes import changing
-from xlcal.excel.live.state import load_state
+from xlcal.excel.live.recovery import load_state
 from xlcal.excel.live.writer import write_report
 from xlcal.report.sheet import Area, Block, Chart, Line, Report, Sheet, Style
 
@@ -44,8 +44,8 @@ def report(series=("A", "B"), level=0.5, extra=False):
 
 
 def write(excel, what):
-    with changing(excel.book) as changes:
-        changes.store(write_report(changes, what, load_state(excel.book)))
+    with changing(excel.open_book) as changes:
+        changes.store(write_report(changes, what, load_state(excel.open_book)))
     return changes.remarks
 
 
@@ -84,7 +84,7 @@ def test_charts_are_native_and_point_at_the_cells(excel):
     drawn = [(s.Name, s.XValues.Address, s.Values.Address) for s in chart.SeriesCollection()]
     assert drawn == [('="say ""hi"""', "$A$3:$A$5", "$B$3:$B$5"), ('="=1+1"', "$A$3:$A$5", "$C$3:$C$5")]
     assert (chart.ChartType, chart.ChartTitle.Text, chart.Axes(2).AxisTitle.Text) == (75, " =Vol", "Per year")
-    assert (chart.Axes(1).MajorUnit, chart.Axes(2).MajorGridlines.Format.Line.ForeColor.RGB) == (15, 0xE6E6E6)
+    assert (chart.Axes(1).MajorUnit, chart.Axes(2).MajorGridlines.Border.Color) == (15, 0xE6E6E6)
     assert (frame.Left, frame.Top) == (excel.cells("xlcal Vol", "B8").left, excel.cells("xlcal Vol", "B8").top)
 
 
@@ -134,7 +134,7 @@ def test_nothing_is_ever_deleted_and_formulas_follow(excel):
 def test_the_state_is_kept_exactly_and_out_of_sight(excel):
     write(excel, report())
     write(excel, report(level=0.7))
-    state = load_state(excel.book)
+    state = load_state(excel.open_book)
     assert (state.snapshot, state.previous) == (report(level=0.7).snapshot, report().snapshot)
     assert excel.book.sheets["xlcal Stored"].api.Visible == 2
     assert [name.name for name in excel.book.names if name.api.Visible] == ["xlcal_stats", "xlcal_vol"]
@@ -262,6 +262,29 @@ def fail_once_at(excel, number):
     excel.before_call = check
 
 
+def looks_of(excel):
+    sheet = excel.book.sheets["xlcal Vol"]
+    cells = [
+        (
+            c.api.Text,
+            c.font.bold,
+            c.font.size,
+            c.font.color,
+            c.color,
+            c.merge_area.address,
+            c.row_height,
+            c.column_width,
+        )
+        for c in sheet.range("A1:E8")
+    ]
+    charts = [
+        (frame.Name, frame.Top, frame.Chart.ChartTitle.Text, [(s.Formula, s.Format.Line.Weight) for s in series])
+        for frame in charts_on(excel, "xlcal Vol")
+        for series in [frame.Chart.SeriesCollection()]
+    ]
+    return cells, charts, [rule.AppliesTo.Address for rule in sheet.range("B3").api.FormatConditions]
+
+
 def settings_of(excel):
     return excel.api.ScreenUpdating, excel.api.EnableEvents, excel.api.Calculation, excel.api.DisplayAlerts
 
@@ -285,8 +308,9 @@ def test_a_failure_at_any_change_leaves_the_old_results_or_the_new(open_in_excel
         for number, (member, kind) in enumerate(clean.calls, 1)
         if not member.startswith("Application") and (kind == "set" or member.partition(".")[2] in changing_calls)
     ]
-    last_write = max(n for n, call in enumerate(clean.calls, 1) if call == ("Range.Value", "set"))
+    *_, last_write, _ = (n for n, call in enumerate(clean.calls, 1) if call == ("Range.Value", "set"))  # then looks
     after, outcomes = clean.contents(), set()
+    del after[0]["xlcal Stored"]  # which says what is left to do
     for number in [n for n in risky if n <= last_write] + [n for n in risky if n > last_write][::9]:
         excel = prepared()
         before, settings = excel.contents(), settings_of(excel)
@@ -301,8 +325,11 @@ def test_a_failure_at_any_change_leaves_the_old_results_or_the_new(open_in_excel
             assert not earlier or excel.cells("xlcal Vol", "B3").api.Text == "51.0%"
         else:
             outcomes.add("written")
-            assert excel.contents() == after
+            assert excel.contents()[1] == after[1]
+            assert after[0].items() <= excel.contents()[0].items()
             assert "The figures are all written, but Excel would not" in remarks[0]
+            assert write(excel, new) == []
+            assert looks_of(excel) == looks_of(clean), "the next run finishes the work"
         assert settings_of(excel) == settings
     assert outcomes == {"undone", "written"}
 
@@ -349,9 +376,9 @@ def test_many_areas_share_a_call(excel):
     assert [excel.cells("xlcal Many", cell).font.bold for cell in ("A197", "A198", "A199")] == [True, False, True]
 
 
-@pytest.mark.parametrize(("cell", "value", "words"), [("B1", 2, "newer xlcal"), ("A2", "{", "has been altered")])
+@pytest.mark.parametrize(("cell", "value", "words"), [("B1", 3, "newer xlcal"), ("A2", "{", "has been altered")])
 def test_stored_state_that_cannot_be_trusted_is_refused(excel, cell, value, words):
     write(excel, report())
     excel.cells("xlcal Stored", cell).value = value
     with pytest.raises(InputError, match=words):
-        load_state(excel.book)
+        load_state(excel.open_book)

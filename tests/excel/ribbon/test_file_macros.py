@@ -6,7 +6,6 @@ import pytest
 
 import xlcal
 from tests.excel.desk import hub_rows, refusal, set_option, vols_by_series, vols_of
-from xlcal.excel.live import importing
 from xlcal.excel.ribbon import macros
 
 ROWS = hub_rows(120, ("=1+1", "1-2"))
@@ -75,7 +74,7 @@ def test_columns_named_for_a_file_mean_nothing_on_the_imported_sheet(excel, tmp_
 
 
 def test_a_file_too_large_for_a_sheet_is_refused(excel, tmp_path, monkeypatch):
-    monkeypatch.setattr(importing, "LAST_ROW", 100)
+    excel.grid = (100, 256)
     assert "120 times and 2 series, more than a sheet holds" in refusal(import_text(excel, tmp_path, as_csv(ROWS)))
     assert excel.titles == ["Prices"]
 

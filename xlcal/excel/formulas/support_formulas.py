@@ -27,5 +27,9 @@ def why(cell: cells.Cells) -> Result:
     example="=XLCAL_VERSION()",
 )
 def versions() -> Result:
+    return installed_versions()
+
+
+def installed_versions() -> list[list[str]]:
     libraries = [[name, version(name)] for name in ("xlwings", "numpy", "scipy", "pandas")]
     return [["xlcal", __version__], ["Python", platform.python_version()], *libraries]

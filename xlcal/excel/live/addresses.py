@@ -17,7 +17,7 @@ def address(area: Area) -> str:
 
 def reference(sheet: str, area: Area) -> str:
     """An absolute reference, as a workbook name holds it."""
-    return "'{}'!{}".format(sheet.replace("'", "''"), xl_range_abs(area.top, area.left, area.bottom, area.right))
+    return f"{quote_sheet(sheet, always=True)}!{xl_range_abs(area.top, area.left, area.bottom, area.right)}"
 
 
 def label(sheet: str, areas: Iterable[Area]) -> str:
@@ -67,5 +67,32 @@ def overlap(a: Area, b: Area) -> Area | None:
     return both if min(shape(both)) > 0 else None
 
 
-def holds(area: Area, row: int, column: int) -> bool:
-    return area.top <= row <= area.bottom and area.left <= column <= area.right
+def outside(area: Area, other: Area | None) -> list[Area]:
+    """The parts of an area that the other does not cover."""
+    both = other and overlap(area, other)
+    if not both:
+        return [area]
+    parts = (
+        Area(area.top, area.left, both.top - 1, area.right),
+        Area(both.top, area.left, both.bottom, both.left - 1),
+        Area(both.top, both.right + 1, both.bottom, area.right),
+        Area(both.bottom + 1, area.left, area.bottom, area.right),
+    )
+    return [part for part in parts if min(shape(part)) > 0]
+
+
+def in_rows(areas: Iterable[Area | None], rows: Iterable[range]) -> list[Area]:
+    """The parts of the areas that lie in those runs of rows."""
+    bands = [Area(run.start, 0, run.stop - 1, LAST_COLUMN) for run in rows]
+    return [part for area in areas if area for band in bands if (part := overlap(area, band))]
+
+
+def stacked(areas: Iterable[Area]) -> list[Area]:
+    """Areas of the same columns that follow each other downwards, made one."""
+    joined: list[Area] = []
+    for area in sorted(areas, key=lambda area: (area.left, area.right, area.top)):
+        last = joined[-1] if joined else None
+        if last and (last.left, last.right, last.bottom + 1) == (area.left, area.right, area.top):
+            area = bounds([joined.pop(), area])
+        joined.append(area)
+    return joined

@@ -9,16 +9,16 @@ from functools import partial
 
 from xlcal.api import calibrate_history
 from xlcal.errors import InputError, some_of
-from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.dialogs import show_progress
-from xlcal.excel.live.native import native
+from xlcal.excel.live.name_clashes import on_former_names
+from xlcal.excel.live.open_book import OpenBook
+from xlcal.excel.live.recovery import load_state, series_in
 from xlcal.excel.live.settings import ensure_settings, read_settings
 from xlcal.excel.live.source import Source, notes_on, read_source, remember, remembered, selected
-from xlcal.excel.live.state import State, load_state
-from xlcal.excel.live.values import read_values
+from xlcal.excel.live.state import State
 from xlcal.excel.live.writer import result_sheets, write_report
 from xlcal.fit import Fit
 from xlcal.options import DEFINITIONS, Options
@@ -31,24 +31,29 @@ from xlcal.version import __version__
 _AN_OPTION = re.compile(rf"\b[Oo]ptions? (?:{'|'.join(DEFINITIONS)})\b|\b(?:{'|'.join(DEFINITIONS)})=")
 
 
-def calibrate_selection(book: xw.Book) -> list[str]:
+def calibrate_selection(book: OpenBook) -> list[str]:
     """Returns what the user should be told, if anything."""
-    state = load_state(book)
-    if book.sheets.active.name in _own_titles(book, state):
+    state, front = load_state(book), book.active().name
+    own_titles = _own_titles(book, state)
+    if front in own_titles:
         again = "press Recalibrate to use the same prices as last time" if state.source_parts else "import some"
         raise InputError(
-            f"Sheet '{book.sheets.active.name}' is one of xlcal's own. Go to your prices and press Calibrate there, "
-            f"or {again}."
+            f"Sheet '{front}' is one of xlcal's own. Go to your prices and press Calibrate there, or {again}."
         )
-    return _calibrate(book, selected(book), state, "select the prices and press Calibrate again")
+    source, clashes = selected(book), on_former_names(book, own_titles)
+    # Unlike Recalibrate, this puts the formats of the cells back, whatever has been done to them.
+    state = state.without(state.sheets)
+    return [*_calibrate(book, source, state, "select the prices and press Calibrate again"), *clashes]
 
 
-def calibrate_again(book: xw.Book) -> list[str]:
+def calibrate_again(book: OpenBook) -> list[str]:
     state = load_state(book)
-    return _calibrate(book, remembered(book, state), state, "press Recalibrate")
+    source = remembered(book, state)
+    clashes = [] if state.sheets else on_former_names(book, _own_titles(book, state))
+    return [*_calibrate(book, source, state, "press Recalibrate"), *clashes]
 
 
-def current_report(book: xw.Book) -> Report:
+def current_report(book: OpenBook) -> Report:
     """The report that is on the sheets, made again, so that an export never differs from what the user sees."""
     state = load_state(book)
     if not state.fingerprint:
@@ -75,7 +80,7 @@ def history_of(cells: Cells, options: Options, label: str) -> History:
     return replace(history, source=label)
 
 
-def with_way_to_settings(book: xw.Book, error: InputError, then: str, source: Source | None = None) -> InputError:
+def with_way_to_settings(book: OpenBook, error: InputError, then: str, source: Source | None = None) -> InputError:
     """If an option would settle the matter, see that there is a settings sheet to set it on, and say so."""
     if not _AN_OPTION.search(str(error)):
         return error
@@ -90,7 +95,7 @@ def with_way_to_settings(book: xw.Book, error: InputError, then: str, source: So
     return InputError(f"{error}\n\nOptions are set on the sheet '{title}'. Then {then}.")
 
 
-def _calibrate(book: xw.Book, source: Source, state: State, retry: str) -> list[str]:
+def _calibrate(book: OpenBook, source: Source, state: State, retry: str) -> list[str]:
     show_progress(book, f"reading {source.label}")
     options, cells = _options_for(source, state), read_source(source)
     made = datetime.now().replace(microsecond=0)
@@ -99,7 +104,7 @@ def _calibrate(book: xw.Book, source: Source, state: State, retry: str) -> list[
     except InputError as error:
         raise with_way_to_settings(book, error, retry, source) from None
     show_progress(book, "writing the results")
-    front, series = book.sheets.active.name, _series_on_sheets(book)
+    series, was_lost = _series_on_sheets(book), state.sheets and not marks.find(book, marks.STATE)
     with changing(book) as changes:
         settings = ensure_settings(changes)
         written = remember(changes, source, write_report(changes, report, state))
@@ -107,16 +112,19 @@ def _calibrate(book: xw.Book, source: Source, state: State, retry: str) -> list[
         changes.remarks += _on_lost_series(series, _series_on_sheets(book))
         summary = result_sheets(book, written)[report.sheets[0].name].sheet
         # Someone who recalibrates from a pricing sheet wants to watch that sheet.
-        if native(summary).is_visible(summary) and (
-            not state.fingerprint or front in (source.sheet.name, settings.name)
-        ):
+        if (not state.fingerprint or changes.front.name in (source.sheet.name, settings.name)) and summary.is_visible():
             changes.front = summary
+        if was_lost:
+            changes.remarks.append(
+                "xlcal's hidden sheet had been deleted, and is made again. The results are in their usual cells, and "
+                f"come from {source.label}. If those are not the prices you want, select them and press Calibrate."
+            )
     return changes.remarks
 
 
 def _fit(source: Source, cells: Cells, options: Options) -> Fit:
     history = history_of(cells, options, source.label)
-    history = replace(history, notes=(*history.notes, *notes_on(source)))
+    history = replace(history, notes=(*history.notes, *notes_on(source, cells)))
     return calibrate_history(history, options, partial(show_progress, source.sheet.book))
 
 
@@ -129,12 +137,8 @@ def _options_for(source: Source, state: State) -> Options:
     return read_settings(book)
 
 
-def _series_on_sheets(book: xw.Book) -> list[str]:
-    vols = marks.find(book, "xlcal_vol")
-    if vols is None or vols.area is None:
-        return []
-    headers = read_values(vols.sheet, replace(vols.area, bottom=vols.area.top))[0][1:]
-    return [str(name) for name in headers if name not in (VACANT, None)]
+def _series_on_sheets(book: OpenBook) -> list[str]:
+    return [name for name in series_in(book, "xlcal_vol", across=True) if name != VACANT]
 
 
 def _on_lost_series(before: list[str], now: list[str]) -> list[str]:
@@ -149,6 +153,6 @@ def _on_lost_series(before: list[str], now: list[str]) -> list[str]:
     ]
 
 
-def _own_titles(book: xw.Book, state: State) -> set[str]:
+def _own_titles(book: OpenBook, state: State) -> set[str]:
     own = [*result_sheets(book, state).values(), marks.find(book, marks.SETTINGS), marks.find(book, marks.STATE)]
     return {marked.sheet.name for marked in own if marked}

@@ -1,164 +1,250 @@
 """Changes to a workbook that are made all together or not at all."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import count
+from itertools import count, zip_longest
 
 from xlcal.errors import InputError
-from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
-from xlcal.excel.live.addresses import address, parse_reference, reference
-from xlcal.excel.live.native import native
+from xlcal.excel.live.addresses import address, bounds, in_rows, outside, parse_reference, reference
+from xlcal.excel.live.open_book import OpenBook, OpenSheet
 from xlcal.excel.live.state import STATE_TITLE, State
 from xlcal.excel.live.users_cells import refuse_formulas, refuse_to_cover
-from xlcal.excel.live.values import read_values, write_values
-from xlcal.report.sheet import Area
+from xlcal.excel.live.values import as_read, read_values, write_values
+from xlcal.report.sheet import Area, Block
 
 _LONGEST_TITLE = 31
-_WHILE_WRITING = {"screen_updating": False, "enable_events": False, "calculation": "manual"}
+_WHILE_WRITING = {"screen_updating": False, "enable_events": False, "calculation": "manual", "display_alerts": False}
+
+
+@dataclass(frozen=True)
+class _Look:
+    what: str  # completes "Excel would not"
+    step: Callable[[], object]
+    record: str = ""  # the key in `State.looks` that holds only once this is done
+    sure: bool = False  # unless it fails, since the step should find nothing to do
 
 
 class Changes:
     """Each step first notes how to undo itself. Looks wait until every figure is in, and cannot fail the run."""
 
-    def __init__(self, book: xw.Book) -> None:
+    def __init__(self, book: OpenBook) -> None:
         self.book = book
-        self.date1904 = native(book).date1904(book)
         self.undo: list[Callable[[], object]] = []
-        self.looks: list[tuple[str, Callable[[], object]]] = []
         self.remarks: list[str] = []  # for the user, afterwards
-        self.front = book.sheets.active  # the sheet to end on
+        self.front = book.active()  # the sheet to end on
+        self.leaves_front = False  # whether another sheet is shown on the way
+        self._looks: list[_Look] = []
+        self._stored: tuple[OpenSheet, Area, State] | None = None
 
-    @cached_property
-    def format_codes(self) -> dict[str, str]:
-        return native(self.book).format_codes(self.book.app)
+    def later(self, what: str, step: Callable[[], object], record: str = "", sure: bool = False) -> None:
+        self._looks.append(_Look(what, step, record, sure))
 
-    def later(self, what: str, step: Callable[[], object]) -> None:
-        self.looks.append((what, step))
-
-    def add_sheet(self, title: str) -> xw.Sheet:
+    def add_sheet(self, title: str) -> OpenSheet:
         """A new last sheet, with a number after its title if that is taken."""
-        calls = native(self.book)
-        if calls.structure_is_protected(self.book):
+        if not self._sheets[-1].is_new and self.book.calls.structure_is_protected(self.book.xw):
             raise InputError(
                 f"xlcal must add the sheet '{title}', but the workbook's structure is protected. "
                 "Turn that off with Review > Protect Workbook."
             )
-        sheets = list(self.book.sheets)
-        taken = {sheet.name.lower() for sheet in sheets}
+        taken = {sheet.name.lower() for sheet in self._sheets}
         endings = (f" {number}" if number > 1 else "" for number in count(1))
         titles = (title[: _LONGEST_TITLE - len(ending)] + ending for ending in endings)
         free = next(candidate for candidate in titles if candidate.lower() not in taken)
-        last = next(sheet for sheet in reversed(sheets) if calls.is_visible(sheet))
-        calls.show(last)  # with several tabs selected, Excel would add as many sheets
+        last = next(sheet for sheet in reversed(self._sheets) if sheet.is_visible())
+        self.leaves_front = True
+        if not last.is_new:
+            last.show()  # with several tabs selected, Excel would add as many sheets
         self.undo.append(partial(self._remove_sheets_but, taken))  # in case it is added but not handed back
-        added = calls.add_sheet(last)
+        added = self.book.calls.add_sheet(self.book.worksheets, last.xw)
         added.name = free
         self.undo[-1] = added.delete
-        return added
+        sheet = self.book.take(added, free)
+        sheet.is_new = True
+        self._sheets.append(sheet)
+        return sheet
 
     def write(
-        self, sheet: xw.Sheet, rows: Sequence[Sequence[object]], old: Area | None = None, merged: Sequence[Area] = ()
-    ) -> Area:
-        """Put rows at the top left of a sheet, in place of `old`, which is ours and has those merged cells."""
-        new = Area(0, 0, len(rows) - 1, len(rows[0]) - 1)
-        if native(sheet).is_protected(sheet):
-            raise InputError(f"Sheet '{sheet.name}' is protected. Turn that off with Review > Unprotect Sheet.")
+        self,
+        sheet: OpenSheet,
+        block: Block,
+        old: Area | None = None,
+        merged: Sequence[Area] = (),
+        also: Sequence[range] = (),
+    ) -> range:
+        """Put a block in place of `old`, which is ours and has those merged cells.
+
+        Returns the rows that were written and unmerged: from the first to the last that differs or is in `also`.
+        """
+        new = block.area
+        _refuse_too_large(sheet, new)
+        if sheet.is_new:
+            write_values(sheet, new, block.rows)
+            return range(new.top, new.bottom + 1)
         refuse_to_cover(sheet, new, old)
         earlier = read_values(sheet, old) if old else []
+        differing = [
+            *_differing(block, old, earlier, self.book.date1904),
+            *(r for run in also for r in (run[0], run[-1])),
+        ]
+        if not differing:
+            return range(0)
+        rows = range(min(differing), max(differing) + 1)
+        if sheet.is_protected:
+            raise InputError(f"Sheet '{sheet.name}' is protected. Turn that off with Review > Unprotect Sheet.")
         if old:
             refuse_formulas(sheet, old, earlier)
-        native(sheet).remove_filter(sheet)  # Excel neither clears nor fills filtered rows properly
+        sheet.calls.remove_filter(sheet.xw)  # Excel neither clears nor fills filtered rows properly
 
-        def clear() -> None:
-            for area in filter(None, (old, new)):
-                sheet.range(address(area)).unmerge()
-                sheet.range(address(area)).clear_contents()
+        def put(area: Area | None, cells: Sequence[Sequence[object]], other: Area | None) -> None:
+            if other and (area is None or outside(other, area)):
+                for part in in_rows([other], [rows]):
+                    sheet.range(part).unmerge()
+                    sheet.range(part).clear_contents()
+            for part in in_rows([area], [rows]):
+                assert area is not None
+                sheet.range(part).unmerge()
+                write_values(sheet, part, cells[part.top - area.top : part.bottom - area.top + 1])
 
         def restore() -> None:
-            clear()
-            if old:
-                write_values(sheet, old, earlier)
-            for area in merged:
-                sheet.range(address(area)).merge(across=True)
+            put(old, earlier, new)
+            for area in in_rows(merged, [rows]):
+                sheet.calls.merge_across(sheet.range(area))
 
         self.undo.append(restore)
-        clear()
-        write_values(sheet, new, rows, self.date1904)
-        return new
+        put(new, block.rows, old)
+        return rows
 
-    def point(self, name: str, sheet: xw.Sheet, area: Area) -> None:
+    def point(self, name: str, sheet: OpenSheet, area: Area, hidden: bool = False) -> None:
         """Make a workbook name refer to an area. Formulas that use the name follow it."""
-        target = "=" + reference(sheet.name, area)
-        existing = marks.find_name(self.book, name)
-        before = None if existing is None else existing.refers_to
-        if before is None or parse_reference(before) != parse_reference(target):
+        target, before = "=" + reference(sheet.name, area), self.book.names.target(name)
+        title, cells = parse_reference(before or "")
+        if title != sheet.name or cells is None or sheet.within_grid(cells) != area:
             # A name that pointed at a deleted sheet does so again when the new sheet is taken away.
-            if before is None or parse_reference(before)[0]:
-                self.undo.append(partial(self._set_name, name, before))
-            self._set_name(name, target)
+            if before is None or title:
+                self.undo.append(partial(self._set_name, name, before, hidden))
+            self._set_name(name, target, hidden)
 
-    def mark(self, mark: str, sheet: xw.Sheet, area: Area) -> None:
-        self.point(mark, sheet, area)
-        self.later("hide xlcal's own names", lambda: native(sheet).hide_name(marks.find_name(self.book, mark)))
+    def mark(self, mark: str, sheet: OpenSheet, area: Area) -> None:
+        self.point(mark, sheet, area, hidden=True)
+
+    def unmark(self, mark: str) -> None:
+        if parse_reference(before := self.book.names.target(mark) or "")[1]:
+            self.undo.append(partial(self._set_name, mark, before, True))
+        self._set_name(mark, None, True)
 
     def store(self, state: State) -> None:
+        """The last change. Looks that are still to come are recorded once they are done, in case the run is cut off."""
         marked = marks.find(self.book, marks.STATE)
         sheet = marked.sheet if marked else self.add_sheet(STATE_TITLE)
-        self.mark(marks.STATE, sheet, self.write(sheet, state.to_cells(), marked.area if marked else None))
-        if native(sheet).is_visible(sheet):
-            self.later(f"hide the sheet '{STATE_TITLE}'", partial(native(sheet).hide_deeply, sheet))
+        pending = {look.record for look in self._looks if not look.sure}
+        block = Block(0, 0, state.without(pending).to_cells(len(state.to_cells())))
+        self.write(sheet, block, marked.area if marked else None)
+        self.mark(marks.STATE, sheet, block.area)
+        self._stored = sheet, block.area, state
+        if sheet.is_visible():
+            self.later(f"hide the sheet '{STATE_TITLE}'", partial(sheet.calls.hide_deeply, sheet.xw))
+
+    def finish(self, front: OpenSheet) -> None:
+        if self.leaves_front or self.front is not front:
+            self.later("show the right sheet", self.front.show)
+        failed = [look for look in self._looks if not _succeeds(look.step)]
+        whats = [look.what for look in failed]
+        if self._stored:
+            sheet, area, state = self._stored
+            cells = state.without({look.record for look in failed}).to_cells(area.bottom + 1)
+            if state.looks and not _succeeds(partial(write_values, sheet, area, cells)):
+                whats.append("record their formats")
+        if whats:
+            self.remarks.append(
+                f"The figures are all written, but Excel would not {'; nor '.join(dict.fromkeys(whats))}."
+            )
+
+    @cached_property
+    def _sheets(self) -> list[OpenSheet]:
+        return self.book.sheets()
 
     def _remove_sheets_but(self, titles: set[str]) -> None:
-        for title in [sheet.name for sheet in self.book.sheets if sheet.name.lower() not in titles]:
-            self.book.sheets[title].delete()
+        for title in [sheet.name for sheet in self.book.worksheets if sheet.name.lower() not in titles]:
+            self.book.worksheets[title].delete()
 
-    def _set_name(self, name: str, target: str | None) -> None:
-        for sheet in self.book.sheets:
-            if not marks.is_shadowed(self.book, name):
+    def _set_name(self, name: str, target: str | None, hidden: bool) -> None:
+        names = self.book.names
+        names.target(name)
+        if not names.met_shadow:
+            return names.point(name, target, hidden)
+        self.leaves_front = True
+        for sheet in self.book.sheets():
+            if not names.is_shadowed(name):
                 break
-            if native(sheet).is_visible(sheet):
-                native(sheet).show(sheet)
-        if name not in self.book.names:
-            if target:
-                self.book.names.add(name, target)
-        elif target:
-            self.book.names[name].refers_to = target
-        else:
-            self.book.names[name].delete()
+            if sheet.is_visible():
+                sheet.show()
+        local = names.local_targets(name)
+        names.point(name, target, hidden)
+        if changed := [key for key, now in names.local_targets(name).items() if now != local[key]]:
+            names.listed()[changed[0]].refers_to = local[changed[0]]
+            raise InputError(
+                f"Excel takes the name {name} for the one on sheet {changed[0].rpartition('!')[0]}, which is a copy. "
+                "Move that sheet so that it is not the first, then try again."
+            )
+        return None
 
 
 @contextmanager
-def changing(book: xw.Book) -> Iterator[Changes]:
+def changing(book: OpenBook) -> Iterator[Changes]:
     """Undo everything if the block fails. Excel's settings end as they began, in any case."""
     changes, app = Changes(book), book.app
     with ExitStack() as settings:
         for setting, value in _WHILE_WRITING.items():
-            settings.callback(setattr, app, setting, getattr(app, setting))
-            setattr(app, setting, value)
+            if (before := getattr(app, setting)) != value:
+                settings.callback(setattr, app, setting, before)
+                setattr(app, setting, value)
+        if book.calls.shows_r1c1(app):  # in which Excel reads the list of a drop-down differently
+            settings.callback(book.calls.show_r1c1, app, True)
+            book.calls.show_r1c1(app, False)
+        settings.callback(book.forget_sheets)
         front = changes.front
         try:
             yield changes
         except BaseException as error:
-            failed = _attempt([("", step) for step in reversed(changes.undo)])
-            _attempt([("", partial(native(book).show, front))])
-            if failed:
+            book.names.forget()
+            undone = [_succeeds(step) for step in reversed(changes.undo)]
+            book.names.forget()
+            _succeeds(front.show)
+            if not all(undone):
                 raise InputError(
                     f"Excel stopped the writing ({str(error)[:200]}), and the earlier results could not all be put "
                     "back. Do not rely on the xlcal sheets until Recalibrate has run, or close without saving."
                 ) from error
             raise
-        if failed := _attempt([*changes.looks, ("show the right sheet", partial(native(book).show, changes.front))]):
-            changes.remarks.append(f"The figures are all written, but Excel would not {'; nor '.join(failed)}.")
+        changes.finish(front)
 
 
-def _attempt(steps: Sequence[tuple[str, Callable[[], object]]]) -> list[str]:
-    """Try every step, and say which failed."""
-    failed = []
-    for what, step in steps:
-        try:
-            step()
-        except Exception:  # each system has its own errors
-            failed.append(what)
-    return list(dict.fromkeys(failed))
+def _differing(block: Block, old: Area | None, earlier: Sequence[Sequence[object]], date1904: bool) -> Iterable[int]:
+    """The rows that do not yet hold the block's values."""
+    new = block.area
+    if old is None or (old.top, old.left, old.right) != (new.top, new.left, new.right):
+        both = bounds([new, old or new])
+        return both.top, both.bottom
+    pairs = enumerate(zip_longest(block.rows, earlier), new.top)
+    return (row for row, (cells, before) in pairs if cells is None or as_read(cells, date1904) != before)
+
+
+def _refuse_too_large(sheet: OpenSheet, area: Area) -> None:
+    if sheet.within_grid(area) != area:
+        rows, columns = sheet.grid
+        raise InputError(
+            f"Sheet '{sheet.name}' would need the cells {address(area)}, and this workbook's sheets have {rows:,} rows "
+            f"and {columns:,} columns. Use fewer series or dates. Or, if it is an .xls file, save it as .xlsx and "
+            "open it again."
+        )
+
+
+def _succeeds(step: Callable[[], object]) -> bool:
+    try:
+        step()
+    except Exception:  # each system has its own errors
+        return False
+    return True

@@ -9,22 +9,21 @@ import numpy as np
 import pandas as pd
 
 from xlcal.errors import InputError, some_of
-from xlcal.excel.bridge import xw
 from xlcal.excel.live import marks
-from xlcal.excel.live.addresses import LAST_COLUMN, LAST_ROW
 from xlcal.excel.live.calibrating import with_way_to_settings
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.dialogs import show_progress
+from xlcal.excel.live.open_book import OpenBook
 from xlcal.excel.live.pages import price_sheet
+from xlcal.excel.live.recovery import load_state
 from xlcal.excel.live.settings import read_settings
-from xlcal.excel.live.state import load_state
 from xlcal.excel.live.writer import draw
 from xlcal.options import Options
 from xlcal.prices.history import History
 from xlcal.prices.reading import read_files, read_range
 
 
-def import_files(book: xw.Book, paths: Sequence[Path]) -> list[str]:
+def import_files(book: OpenBook, paths: Sequence[Path]) -> list[str]:
     """Every series and date goes on the sheet, so that the options that select and average apply once, later."""
     state, options = load_state(book), read_settings(book)
     show_progress(book, f"reading {some_of([path.name for path in paths])}")
@@ -33,9 +32,10 @@ def import_files(book: xw.Book, paths: Sequence[Path]) -> list[str]:
     except InputError as error:
         raise with_way_to_settings(book, error, "press Import prices again") from None
     rows, columns = history.frame.shape
-    if rows > LAST_ROW or columns > LAST_COLUMN:
+    most_rows, most_columns = book.sheets()[0].grid
+    if rows >= most_rows or columns >= most_columns:
         raise InputError(
-            f"These files have {rows:,} times and {columns:,} series, more than a sheet holds. "
+            f"These files have {rows:,} times and {columns:,} series, more than a sheet holds in this workbook. "
             "Import fewer at once, or use the command xlcal calibrate."
         )
     show_progress(book, "writing the prices")

@@ -7,17 +7,25 @@ local copy of the name. So a renamed sheet is still ours, and neither a copy nor
 import re
 from dataclasses import dataclass
 
-from xlcal.excel.bridge import xw
 from xlcal.excel.live.addresses import parse_reference
+from xlcal.excel.live.open_book import OpenBook, OpenSheet
 from xlcal.report.sheet import Area
 
 PREFIX = "xlcal "  # of the titles of our sheets
+CORNER = Area(0, 0, 0, 0)
+ANY = "xlcal_mark_"
 SETTINGS = "xlcal_mark_settings"
 STATE = "xlcal_mark_state"
+RESULTS = "xlcal_mark_sheet_"  # and the title
 
 
 def of_results(title: str) -> str:
-    return "xlcal_mark_sheet_" + re.sub("[^a-z0-9]+", "_", title.lower())
+    return RESULTS + re.sub("[^a-z0-9]+", "_", title.lower())
+
+
+def title_of(mark: str) -> str:
+    """A title that has this mark."""
+    return mark.removeprefix(RESULTS).replace("_", " ").capitalize()
 
 
 def of_source(part: int) -> str:
@@ -30,23 +38,13 @@ def of_import(number: int) -> str:
 
 @dataclass(frozen=True)
 class Marked:
-    sheet: xw.Sheet
+    sheet: OpenSheet
     area: Area | None  # None once all its rows or columns have been deleted
 
 
-def find_name(book: xw.Book, name: str) -> xw.Name | None:
-    """The name that belongs to the whole workbook, if there is one."""
-    if is_shadowed(book, name):
-        return next((found for found in book.names if found.name.lower() == name), None)
-    return book.names[name] if book.names.contains(name) else None
-
-
-def is_shadowed(book: xw.Book, name: str) -> bool:
-    """Whether the active sheet has a name of its own that is spelled alike: Excel then reads and sets that one."""
-    return name in book.names and "!" in book.names[name].name
-
-
-def find(book: xw.Book, mark: str) -> Marked | None:
-    name = find_name(book, mark)
-    title, area = (None, None) if name is None else parse_reference(name.refers_to)
-    return None if title is None else Marked(book.sheets[title], area)
+def find(book: OpenBook, mark: str) -> Marked | None:
+    title, area = parse_reference(book.names.target(mark) or "")
+    if title is None:
+        return None
+    sheet = book.sheet(title)
+    return Marked(sheet, area and sheet.within_grid(area))

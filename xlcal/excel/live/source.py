@@ -1,5 +1,6 @@
 """The cells that hold the prices: found from the selection, remembered by marks, and grown by new rows."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -7,11 +8,11 @@ from xlcal.errors import InputError
 from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import Cells, is_blank
 from xlcal.excel.live import marks
-from xlcal.excel.live.addresses import address, bounds, label, overlap, parse_areas, shape
+from xlcal.excel.live.addresses import bounds, label, overlap, parse_areas, shape
 from xlcal.excel.live.changes import Changes
-from xlcal.excel.live.native import native
+from xlcal.excel.live.open_book import OpenBook, OpenSheet, area_of
 from xlcal.excel.live.state import Growth, State
-from xlcal.excel.live.values import CELLS_A_CALL, area_of, read_values
+from xlcal.excel.live.values import CELLS_A_CALL, read_values
 from xlcal.notes import Note, Severity
 from xlcal.report.sheet import Area
 
@@ -25,7 +26,7 @@ _NEAR = 10  # rows
 class Source:
     """A whole `table` takes in new rows and columns, and part of one new `rows` if it reached the last row."""
 
-    sheet: xw.Sheet
+    sheet: OpenSheet
     areas: tuple[Area, ...]
     growth: Growth
 
@@ -42,13 +43,13 @@ class Source:
         return replace(self, areas=tuple(replace(a, bottom=bottom) if a.bottom == last else a for a in self.areas))
 
 
-def selected(book: xw.Book) -> Source:
-    sheet, text = book.sheets.active, native(book).selection(book)
+def selected(book: OpenBook) -> Source:
+    sheet, text = book.active(), book.calls.selection(book.app)
     if text is None:
         raise InputError(f"A chart or a picture is selected, not cells. {SELECT}")
     if len(text) > _LONGEST_ADDRESS:
         raise InputError("The selection has too many separate parts. Select the whole table, and use option series.")
-    source = Source(sheet, tuple(parse_areas(text)), "none")
+    source = Source(sheet, tuple(map(sheet.within_grid, parse_areas(text))), "none")
     table = _excel_table(source)
     around = table or _region(source)
     if shape(source.box) == (1, 1) and around is None:
@@ -66,7 +67,7 @@ def selected(book: xw.Book) -> Source:
     return replace(source, growth="rows" if ends else "none")
 
 
-def remembered(book: xw.Book, state: State) -> Source:
+def remembered(book: OpenBook, state: State) -> Source:
     """The source of the last run as it is now."""
     if not state.source_parts:
         raise InputError(f"Nothing has been calibrated in this workbook yet. {SELECT}")
@@ -80,12 +81,14 @@ def remembered(book: xw.Book, state: State) -> Source:
 def remember(changes: Changes, source: Source, state: State) -> State:
     for part, area in enumerate(source.areas):
         changes.mark(marks.of_source(part), source.sheet, area)
+    for part in range(len(source.areas), state.source_parts):  # or they would count again if the state were lost
+        changes.unmark(marks.of_source(part))
     return replace(state, source_parts=len(source.areas), growth=source.growth)
 
 
 def read_source(source: Source) -> Cells:
     """The cells that are in use, with blanks between the parts, so that every cell keeps its address."""
-    used = area_of(source.sheet.used_range)
+    used = source.sheet.used
     areas = [area for whole in source.areas if (area := overlap(whole, used))]
     box = bounds(areas or [Area(0, 0, 0, 0)])
     height, width = shape(box)
@@ -97,10 +100,29 @@ def read_source(source: Source) -> Cells:
             rows[row][area.left - box.left : area.right - box.left + 1] = cells
     if not any(map(_has_content, rows)):
         raise InputError(f"There is nothing in {source.label}. {SELECT}")
-    return Cells(rows, source.sheet.name, box.top, box.left, native(source.sheet).date1904(source.sheet.book))
+    return Cells(rows, source.sheet.name, box.top, box.left, source.sheet.book.date1904)
 
 
-def notes_on(source: Source) -> tuple[Note, ...]:
+def notes_on(source: Source, cells: Cells) -> tuple[Note, ...]:
+    return (*_on_hidden_rows(source, cells), *_on_cells_below(source))
+
+
+def _on_hidden_rows(source: Source, cells: Cells) -> tuple[Note, ...]:
+    """Counted in the fullest column, which as a rule has the dates."""
+    filled = Counter(at for row in cells.rows for at, cell in enumerate(row) if cell is not None)
+    column = cells.left + filled.most_common(1)[0][0]
+    area = Area(cells.top, column, cells.top + len(cells.rows) - 1, column)
+    hidden = source.sheet.calls.count_hidden(source.sheet.book.app, source.sheet.range(area))
+    if not hidden:
+        return ()
+    message = (
+        f"{source.label} has {hidden:,} hidden or filtered {'rows, which were' if hidden > 1 else 'row, which was'} "
+        "included. To leave prices out, use options start, end or series, or copy the visible rows to another sheet."
+    )
+    return (Note("hidden-rows", message, severity=Severity.CAUTION),)
+
+
+def _on_cells_below(source: Source) -> tuple[Note, ...]:
     """A blank row ends a table for Excel, and it is easy to miss."""
     table = _excel_table(source)
     if table and source.box.bottom >= table.bottom:
@@ -134,7 +156,7 @@ def _grown(source: Source) -> Source:
 def _rows_below(source: Source, most: int) -> list[list[object]]:
     """The cells under the source, in its own columns."""
     box = source.box
-    below = overlap(replace(box, top=box.bottom + 1, bottom=box.bottom + most), area_of(source.sheet.used_range))
+    below = overlap(replace(box, top=box.bottom + 1, bottom=box.bottom + most), source.sheet.used)
     if below is None or below.top > box.bottom + 1:
         return []
     columns = range(below.left, below.right + 1)
@@ -148,12 +170,12 @@ def _has_content(cells: list[object]) -> bool:
 
 def _first_cell(source: Source) -> xw.Range:
     box = source.box
-    return source.sheet.range(address(replace(box, bottom=box.top, right=box.left)))
+    return source.sheet.range(replace(box, bottom=box.top, right=box.left))
 
 
 def _region(source: Source) -> Area | None:
     """The block between blank rows and columns. Excel does not give it on a protected sheet."""
-    return None if native(source.sheet).is_protected(source.sheet) else area_of(_first_cell(source).current_region)
+    return None if source.sheet.is_protected else area_of(_first_cell(source).current_region)
 
 
 def _excel_table(source: Source) -> Area | None:

@@ -5,33 +5,34 @@ from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
 
-from xlcal.excel.bridge import xw
 from xlcal.excel.formulas.cells import error_name
-from xlcal.excel.live.addresses import address, parse_areas, shape
-from xlcal.excel.live.native import native
+from xlcal.excel.live.addresses import shape
+from xlcal.excel.live.open_book import OpenSheet
 from xlcal.periods import serial_epoch
 from xlcal.report.sheet import Area
 
 CELLS_A_CALL = 1_000_000  # macOS cannot pass many more in one message
 
 
-def area_of(cells: xw.Range) -> Area:
-    return parse_areas(cells.address)[0]
-
-
-def read_values(sheet: xw.Sheet, area: Area) -> list[list[object]]:
+def read_values(sheet: OpenSheet, area: Area) -> list[list[object]]:
     """As `Value2` gives them, so dates are serial numbers and currency keeps its places. An empty cell is None."""
-    return [row for part in _parts(area) for row in _rows(native(sheet).value2(sheet.range(address(part))), part)]
+    return [row for part in _parts(area) for row in _rows(sheet.calls.value2(sheet.range(part)), part)]
 
 
-def read_formulas(sheet: xw.Sheet, area: Area) -> list[list[object]]:
-    return [row for part in _parts(area) for row in _rows(sheet.range(address(part)).formula, part)]
+def read_formulas(sheet: OpenSheet, area: Area) -> list[list[object]]:
+    return [row for part in _parts(area) for row in _rows(sheet.range(part).formula, part)]
 
 
-def write_values(sheet: xw.Sheet, area: Area, rows: Sequence[Sequence[object]], date1904: bool = False) -> None:
+def write_values(sheet: OpenSheet, area: Area, rows: Sequence[Sequence[object]]) -> None:
+    date1904 = sheet.book.date1904
     for part in _parts(area):
         some = rows[part.top - area.top : part.bottom - area.top + 1]
-        sheet.range(address(part)).raw_value = [[_entry(cell, date1904) for cell in row] for row in some]
+        sheet.range(part).raw_value = [[_entry(cell, date1904) for cell in row] for row in some]
+
+
+def as_read(row: Sequence[object], date1904: bool) -> list[object]:
+    """What `read_values` gives for a row that was written."""
+    return [serial(cell, date1904) if isinstance(cell, date) else None if cell == "" else cell for cell in row]
 
 
 def serial(moment: date, date1904: bool) -> float:

@@ -1,7 +1,7 @@
 """What the ribbon's buttons do. Each works on the workbook that is in front, and ends in a plain message or none."""
 
 from collections.abc import Callable, Sequence
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 
 from xlcal.errors import InputError
@@ -11,10 +11,11 @@ from xlcal.excel.examples.help_book import help_workbook
 from xlcal.excel.formulas.failures import reason
 from xlcal.excel.live import dialogs
 from xlcal.excel.live.calibrating import calibrate_again, calibrate_selection, current_report
-from xlcal.excel.live.changes import changing
 from xlcal.excel.live.importing import import_files
-from xlcal.excel.live.opening import open_workbook
-from xlcal.excel.live.settings import ensure_settings
+from xlcal.excel.live.open_book import OpenBook
+from xlcal.excel.live.opening import link_formulas, open_workbook
+from xlcal.excel.live.settings import go_to_settings
+from xlcal.excel.live.workbook_kinds import fit_for_sheets
 from xlcal.excel.ribbon.self_test import run_self_test
 from xlcal.files import write_whole
 from xlcal.report.workbook import report_bytes
@@ -22,10 +23,10 @@ from xlcal.report.workbook import report_bytes
 Remarks = Sequence[str]
 
 
-def _button(work: Callable[[xw.Book], Remarks]) -> Callable[[], None]:
+def _button(work: Callable[[OpenBook], Remarks]) -> Callable[[], None]:
     @wraps(work)
     def press() -> None:
-        book = xw.Book.caller()
+        book = OpenBook(xw.Book.caller())
         try:
             text, failed = "\n\n".join(work(book)), False
         except Exception as error:
@@ -38,34 +39,39 @@ def _button(work: Callable[[xw.Book], Remarks]) -> Callable[[], None]:
     return press
 
 
-@_button
-def calibrate(book: xw.Book) -> Remarks:
-    return calibrate_selection(book)
+def _adding_sheets(book: OpenBook, work: Callable[[OpenBook], Remarks]) -> Remarks:
+    book, remarks = fit_for_sheets(book)
+    try:
+        return [*remarks, *work(book)]
+    except InputError as error:
+        raise InputError("\n\n".join([*remarks, str(error)])) from None
 
 
 @_button
-def recalibrate(book: xw.Book) -> Remarks:
-    return calibrate_again(book)
+def calibrate(book: OpenBook) -> Remarks:
+    return _adding_sheets(book, calibrate_selection)
 
 
 @_button
-def show_settings(book: xw.Book) -> Remarks:
-    with changing(book) as changes:
-        changes.front = ensure_settings(changes)
-        changes.later("unhide the settings", lambda: setattr(changes.front, "visible", True))
-    return changes.remarks
+def recalibrate(book: OpenBook) -> Remarks:
+    return _adding_sheets(book, calibrate_again)
 
 
 @_button
-def import_prices(book: xw.Book) -> Remarks:
+def show_settings(book: OpenBook) -> Remarks:
+    return _adding_sheets(book, go_to_settings)
+
+
+@_button
+def import_prices(book: OpenBook) -> Remarks:
     paths = dialogs.ask_for_files(book)
-    return import_files(book, paths) if paths else []
+    return _adding_sheets(book, partial(import_files, paths=paths)) if paths else []
 
 
 @_button
-def export_report(book: xw.Book) -> Remarks:
+def export_report(book: OpenBook) -> Remarks:
     report = current_report(book)
-    path = dialogs.ask_where_to_save(book, f"{Path(book.name).stem} report.xlsx")
+    path = dialogs.ask_where_to_save(book, f"{Path(book.xw.name).stem} report.xlsx")
     if path is None:
         return []
     if path.suffix.lower() != ".xlsx":
@@ -80,10 +86,10 @@ def export_report(book: xw.Book) -> Remarks:
 
 
 def _opener(title: str, build: Callable[[], bytes]) -> Callable[[], None]:
-    def open_it(book: xw.Book) -> Remarks:
+    def open_it(book: OpenBook) -> Remarks:
         dialogs.show_progress(book, f"making the workbook '{title}'")
-        open_workbook(book.app, title, build())
-        return []
+        content = build()
+        return link_formulas(open_workbook(book.app, title, content), content)
 
     return _button(open_it)
 
@@ -96,5 +102,5 @@ show_help = _opener("xlcal help", help_workbook)
 
 
 @_button
-def self_test(book: xw.Book) -> Remarks:
+def self_test(book: OpenBook) -> Remarks:
     return run_self_test(book.app)
