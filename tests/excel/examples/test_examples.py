@@ -1,5 +1,6 @@
 """The workbooks in workbooks/, and the buttons that open a workbook of xlcal's own."""
 
+import re
 from datetime import datetime
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import xlcal
 from xlcal.excel import buttons
 from xlcal.excel.examples.calibration_examples import EXAMPLES
 from xlcal.excel.formulas.catalogue import all_formulas
+from xlcal.excel.formulas.registry import taught
 from xlcal.excel.live import opening
 from xlcal.excel.live.state import STATE_TITLE
 from xlcal.excel.ribbon import macros
@@ -122,7 +124,8 @@ def test_help_names_every_formula_and_option_and_opens_twice(excel):
         assert excel.press(macros.show_help) == []
         assert excel.book.name == title
     sheets = excel.contents()[0]
-    for formula in all_formulas().values():
+    assert not re.search(r"XLCAL_(RATES|LEVELS|STATS|MODEL)", str(sheets))
+    for formula in taught(all_formulas().values()):
         assert {formula.signature, *(one.help for one in formula.arguments)} <= set(sheets["Formulas"].values())
     assert set(DEFINITIONS) <= set(sheets["Options"].values())
     assert {"Calibrate", "Self-test", "xlcal_vol"} <= set(sheets["Start"].values())

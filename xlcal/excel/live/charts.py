@@ -53,8 +53,8 @@ def chart_later(
             return
         if chart:
             chart.delete()
-        corner = _corner(target, now)
-        _draw(charts().add(name, (*corner, *now["size"])), target, now, targets)
+        width, height = now["size"]
+        _draw(charts().add(name, (*_corner(target, now), width, height)), target, now, targets)
 
     if not target.is_new and looks.get(_key(sheet), math.inf) > len(sheet.charts):
         changes.later(f"remove the old charts on '{target.name}'", remove_others, _key(sheet))

@@ -92,7 +92,7 @@ class Windows:
     def count_hidden(self, app: xw.App, column: xw.Range) -> int:
         """Of the filled cells, those in hidden or filtered rows. Unlike SpecialCells, it works on a protected sheet."""
         functions = app.api.WorksheetFunction
-        return round(functions.CountA(column.api) - functions.Subtotal(103, column.api))
+        return int(functions.CountA(column.api) - functions.Subtotal(103, column.api))
 
     def calculate(self, cells: xw.Range) -> None:
         cells.api.Calculate()
