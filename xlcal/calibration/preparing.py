@@ -1,7 +1,8 @@
 """The prices that get calibrated: those in the window, screened, averaged, cleared and shaped as the options ask."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -52,9 +53,18 @@ class Observed:
 class Prepared:
     timeline: Timeline
     series: Mapping[str, Observed]
-    notes: tuple[Note, ...]
+    done: tuple[Note, ...]  # what the options did
     places: Places = field(default_factory=Places)
-    suspects: Mapping[str, Ints] = field(default_factory=dict)  # the rows of bad prints and switches that were kept
+    find_kept: Callable[[], Mapping[str, BadPrices]] = dict
+
+    @cached_property
+    def kept(self) -> Mapping[str, BadPrices]:
+        """The bad prices that were left in. Only notes need them, so that figures do not wait for the screen."""
+        return self.find_kept()
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        return (*(found.note(dropped=False) for found in self.kept.values()), *self.done)
 
     def frame(self) -> pd.DataFrame:
         """A row for each time at which some series has a price."""
@@ -67,29 +77,26 @@ class Prepared:
 def prepare(history: History, choices: tuple[Choice, ...], options: Options, *, to_fit: bool = True) -> Prepared:
     """Unless `to_fit`, prices that a log model would refuse are let through."""
     frame, first_row = _window(history, options)
-    names, place, dropping = (
-        [choice.name for choice in choices],
-        Places(history.place, first_row),
-        options.bad_prices == "drop",
-    )
+    names, place = [choice.name for choice in choices], Places(history.place, first_row)
     notes: list[Note] = []
     if options.block == "all":
-        timeline = Timeline(pd.DatetimeIndex(frame.index))
-        series = _observed(frame, names)
-        bad = _screened(series, timeline, place)
+        timeline, series = Timeline(pd.DatetimeIndex(frame.index)), _observed(frame, names)
+        find_bad = partial(_screened, dict(series), timeline, place)
     else:
         frame, bad, notes = _averaged(frame[names], options, place)
-        timeline, place = Timeline(pd.DatetimeIndex(frame.index)), Places()
-        series = _observed(frame, names)
-    notes[:0] = [found.note(dropping) for found in bad.values()]
+        timeline, series, place = Timeline(pd.DatetimeIndex(frame.index)), _observed(frame, names), Places()
+        find_bad = partial(dict, bad)
 
-    for name, found in bad.items() if dropping else ():
-        if options.block == "all":
-            series[name] = series[name].without(np.isin(series[name].rows, found.rows), BAD)
-        else:  # they went before the averaging
-            series[name] = replace(series[name], dropped={BAD: (found.rows, found.prices)})
+    if options.bad_prices == "drop":
+        for name, found in find_bad().items():
+            notes.append(found.note(dropped=True))
+            if options.block == "all":
+                series[name] = series[name].without(np.isin(series[name].rows, found.rows), BAD)
+            else:  # they went before the averaging
+                series[name] = replace(series[name], dropped={BAD: (found.rows, found.prices)})
+        find_bad = partial(dict)
     if options.nonpositive == "refuse" and (to_fit or options.shape == "hourly"):
-        _refuse_nonpositive(choices, series, {} if dropping else bad, timeline, place)
+        _refuse_nonpositive(choices, series, find_bad, timeline, place)
     for choice in choices:
         observed = series[choice.name]
         if options.repeats == "drop":
@@ -99,8 +106,7 @@ def prepare(history: History, choices: tuple[Choice, ...], options: Options, *, 
         if options.shape == "hourly":
             observed = _flatten(observed, choice, options, timeline, notes)
         series[choice.name] = observed
-    suspects = {} if dropping else {name: found.rows_at_fault for name, found in bad.items()}
-    return Prepared(timeline, series, tuple(notes), place, suspects)
+    return Prepared(timeline, series, tuple(notes), place, find_bad)
 
 
 def is_intraday(observed: Observed, timeline: Timeline) -> bool:
@@ -183,14 +189,14 @@ def _nonpositive(observed: Observed, timeline: Timeline, place: Places) -> tuple
 def _refuse_nonpositive(
     choices: Sequence[Choice],
     series: Mapping[str, Observed],
-    bad: Mapping[str, BadPrices],
+    find_bad: Callable[[], Mapping[str, BadPrices]],
     timeline: Timeline,
     place: Places,
 ) -> None:
     blocked = [choice for choice in choices if choice.in_logs and (series[choice.name].prices <= 0).any()]
     if not blocked:
         return
-    name, observed = blocked[0].name, series[blocked[0].name]
+    name, observed, bad = blocked[0].name, series[blocked[0].name], find_bad()
     count, listed = _nonpositive(observed, timeline, place)
     unpair = " without option prompt" if blocked[0].kind in (SPOT_PROMPT, INDEX) else ""
     remedy = f"set option model=normal{unpair} to keep such prices, or nonpositive=drop to leave them out."

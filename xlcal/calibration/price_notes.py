@@ -62,8 +62,8 @@ def _on_repeats(calibration: Calibration, fit: FactorFit) -> Iterator[tuple[str,
 def _on_extremes(calibration: Calibration, fit: FactorFit) -> Iterator[tuple[str, Severity, str]]:
     steps, timeline, prepared = fit.steps, calibration.timeline, calibration.prepared
     told = np.zeros(len(steps), bool)  # by the warning of bad prices
-    for name in prepared.suspects.keys() & {fit.name, fit.choice.index}:
-        ticks = timeline.ticks[prepared.suspects[name]]
+    for name in prepared.kept.keys() & {fit.name, fit.choice.index}:
+        ticks = timeline.ticks[prepared.kept[name].rows_at_fault]
         told |= np.isin(steps.start, ticks) | np.isin(steps.end, ticks)
     for sizes in _in_usual_moves(fit):
         if sizes[worst := int((sizes * ~told).argmax())] > _EXTREME_MOVE and not told[worst]:

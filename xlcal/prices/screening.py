@@ -165,10 +165,12 @@ def _bad_prints(series: _Series) -> tuple[list[BadPrint], bool]:
 
 def _looks_like_filler(prices: Floats) -> Bools:
     """Zero, minus one, and nines such as 99, -999.9 and 9999.99."""
-    sizes = np.abs(prices)
-    short = 10 ** np.ceil(np.log10(np.clip(sizes, 1, 1e15))) - sizes
-    nines = (np.abs(short[:, None] - [1, 0.1, 0.01, 0.001]) < 1e-6).any(axis=1) & (sizes >= 99)
-    return np.asarray(nines | (prices == 0) | (prices == -1))
+    filler, sizes = (prices == 0) | (prices == -1), np.abs(prices)
+    at = np.flatnonzero((sizes >= 99) & (sizes < 1e15))
+    short = 10 ** np.ceil(np.log10(sizes[at])) - sizes[at]
+    for last_nine in (1, 0.1, 0.01, 0.001):
+        filler[at[np.abs(short - last_nine) < 1e-6]] = True
+    return np.asarray(filler)
 
 
 def _odd(prices: Floats) -> Bools:
