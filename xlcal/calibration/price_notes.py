@@ -7,6 +7,7 @@ import numpy as np
 
 from xlcal.arrays import Floats, Ints
 from xlcal.calibration.factors import FactorFit
+from xlcal.calibration.places import Places
 from xlcal.calibration.preparing import is_intraday
 from xlcal.calibration.result import Calibration
 from xlcal.estimation.bounds import normal_score
@@ -79,13 +80,14 @@ def _extreme_move(calibration: Calibration, fit: FactorFit, rows: Ints, size: fl
     earlier, before, after, later = observed.quoted_at(
         observed.rows[np.clip([start - 1, start, end, end + 1], 0, len(observed.rows) - 1)]
     )
+    places = Places() if fit.options.lag else calibration.prepared.places  # a lagged price has left its row
     row, back = int(rows[1]), ""
     if abs(after - earlier) < abs(after - before) / 2:
         row, before, after, later = int(rows[0]), earlier, before, after
     if abs(later - before) < abs(after - before) / 2:
         back = f", and back to {later:,.6g},"
     message = (
-        f"The move from {before:,.6g} to {after:,.6g} on {calibration.prepared.places.dated(fit.name, row, timeline)}"
+        f"The move from {before:,.6g} to {after:,.6g} on {places.dated(fit.name, row, timeline)}"
         f"{back} is {size:,.0f} times the usual size, and lifts that bucket's volatility."
     )
     if not back and fit.options.rolls == "none" and timeline.is_daily:
