@@ -1,5 +1,6 @@
 """Starts Python as the add-in does, and has it load what the add-in loads and calibrate a sample."""
 
+import re
 import subprocess
 from collections.abc import Mapping
 from concurrent.futures import Future
@@ -65,5 +66,11 @@ def _run(command: list[str] | str, variables: Mapping[str, str] | None = None) -
     except OSError as error:
         raise NotStartedError(error.strerror) from None
     if run.returncode:
-        raise CallError((run.stderr.strip().splitlines() or [f"exit code {run.returncode}"])[-1])
+        raise CallError(_cause(run.stderr) or f"exit code {run.returncode}")
     return run.stdout.strip()
+
+
+def _cause(printed: str) -> str:
+    """The first error and the last word, since a library's last word is often only "see the traceback"."""
+    first = re.findall(r"(?m)^[\w.]+Error: .+", printed)[:1]
+    return " Then: ".join(dict.fromkeys([*first, *printed.strip().splitlines()[-1:]]))

@@ -1,0 +1,8 @@
+/* Extensions written in Rust, such as the reader of workbooks, take random bytes from a DLL that Wine 8 lacks. */
+#include <windows.h>
+#include <ntsecapi.h>
+
+__declspec(dllexport) BOOL WINAPI ProcessPrng(BYTE *bytes, SIZE_T count)
+{
+    return RtlGenRandom(bytes, (ULONG)count);
+}
