@@ -19,7 +19,7 @@ T = TypeVar("T")
 ROLL_RULES = ("none", "ng", "cl", "month")
 FASTEST_RATE = 1e7  # a half-life of two seconds
 _QUOTES = "\"'“”‘’"  # Word and Outlook curl them
-QUOTED = rf"[{_QUOTES}][^\n]*?[{_QUOTES}](?=\s*(?:[=,;\n]|$))"
+_QUOTED = rf"[{_QUOTES}][^\n]*?[{_QUOTES}](?=\s*(?:[=,;\n]|$))"
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,17 @@ def unquoted(given: str) -> str:
     """Options keep their quotes, since only the data can tell whether they belong to the name."""
     bare = given.strip()
     return bare[1:-1] if len(bare) > 2 and bare[0] in _QUOTES and bare[-1] in _QUOTES else given
+
+
+def _masked(line: str) -> str:
+    """Of the same length, with nothing left in its quoted names that could part them."""
+    return re.sub(rf"(?:^|(?<=[=,])) *{_QUOTED}", lambda name: "x" * len(name[0]), line)
+
+
+def statements(options: str) -> list[str]:
+    """The parts of a text between its semicolons and line breaks."""
+    ends = [mark.start() for mark in re.finditer("[;\n]", _masked(options))]
+    return [options[start + 1 : stop] for start, stop in pairwise([-1, *ends, len(options)])]
 
 
 def items(value: object) -> list[object]:
@@ -186,7 +197,7 @@ def _assignments(line: str, parse: Callable[[object], T]) -> list[tuple[str | No
         with suppress(ValueError):  # else the comma is part of the first name
             found, line = [(None, parse(head))], rest
     # A comma between digits is a decimal comma.
-    pair = rf"\s*({QUOTED}\s*|(?!{QUOTED}).+?)=((?:[^=,]|(?<=\d),(?=\d+\s*(?:,|$)))+)(?:,|$)"
+    pair = rf"\s*({_QUOTED}\s*|(?!{_QUOTED}).+?)=((?:[^=,]|(?<=\d),(?=\d+\s*(?:,|$)))+)(?:,|$)"
     if re.sub(pair, "", line).strip():
         raise ValueError("it is not of the form NAME=VALUE")
     return found + [(name.strip(), parse(setting)) for name, setting in re.findall(pair, line)]
@@ -198,7 +209,7 @@ def prompts(value: object) -> tuple[tuple[str, str], ...]:
         return tuple((_key(spot), _key(index)) for spot, index in value.items())
     pairs = []
     for line in map(text, items(value)):
-        masked = re.sub(rf"(?:^|(?<=[=,]))\s*{QUOTED}", lambda name: "x" * len(name[0]), line)
+        masked = _masked(line)
         ends = [mark.start() for mark in re.finditer(",", masked)] if masked.count("=") > 1 else []
         for start, stop in () if line.lower() == "none" else pairwise([-1, *ends, len(line)]):
             equals = masked.find("=", start + 1, stop)
