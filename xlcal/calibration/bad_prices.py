@@ -27,6 +27,7 @@ class BadPrices:
     rows_at_fault: Ints  # of the prints, and where each new unit starts
     account: str
     switched: bool
+    placeholders_only: bool
 
     def on_rows(self, new_rows: Ints) -> "BadPrices":
         return replace(self, rows=new_rows[self.rows], rows_at_fault=new_rows[self.rows_at_fault])
@@ -66,8 +67,11 @@ def find_bad_prices(name: str, rows: Ints, prices: Floats, timeline: Timeline, p
     account = "; ".join(map(described, faults[:_MOST_LISTED]))
     if len(faults) > _MOST_LISTED:
         account += f"; and {len(faults) - _MOST_LISTED:,} more"
+    placeholders_only = all(one.fault == "placeholder" for one in found.prints)
     at_fault = rows[[one.at for one in faults]]
-    return BadPrices(name, rows[found.bad], prices[found.bad], at_fault, account, bool(found.switches))
+    return BadPrices(
+        name, rows[found.bad], prices[found.bad], at_fault, account, bool(found.switches), placeholders_only
+    )
 
 
 def _rounded(factor: float) -> str:

@@ -201,7 +201,9 @@ def _refuse_nonpositive(
     unpair = " without option prompt" if blocked[0].kind in (SPOT_PROMPT, INDEX) else ""
     remedy = f"set option model=normal{unpair} to keep such prices, or nonpositive=drop to leave them out."
     if name in bad and np.isin(observed.rows[observed.prices <= 0], bad[name].rows).all():
-        listed, remedy = bad[name].account, "correct the source, or set bad_prices=drop to leave such prices out."
+        if_real = "" if bad[name].placeholders_only else f" If they are real, {remedy}"
+        listed = bad[name].account
+        remedy = f"correct the source, or set bad_prices=drop to leave such prices out.{if_real}"
     elif name in bad:
         listed += f". Besides, {bad[name].account}"
     names = [choice.name for choice in blocked]
