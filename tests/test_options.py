@@ -36,6 +36,11 @@ def test_options_as_shown_read_back_the_same(text):
     assert Options.parse(options.shown()) == options
 
 
+def test_a_semicolon_in_quotes_does_not_end_an_option():
+    options = Options.from_text("series=O'Hare; series='a;b'; model=\"a;b\"=normal; series=St John's")
+    assert (options.series, options.model.named) == (("O'Hare", "'a;b'", "St John's"), (('"a;b"', "normal"),))
+
+
 def test_a_year_or_a_month_as_end_is_included_whole():
     assert [Options.parse({"end": end}).end for end in (2023, "2024-02")] == [date(2023, 12, 31), date(2024, 2, 29)]
 

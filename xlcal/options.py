@@ -93,7 +93,13 @@ def _strips(value: object) -> tuple[str, ...]:
 class Options:
     """Checked, hashable settings. Make them with `parse`, `from_text` or `from_cells`."""
 
-    series: tuple[str, ...] = _option("The series to use.", values.names, ["all"], "names", repeats=True)
+    series: tuple[str, ...] = _option(
+        'The series to use. In any option, put a name in quotes if it is "all" or holds = or ;.',
+        values.names,
+        ["all"],
+        "names",
+        repeats=True,
+    )
     model: PerSeries[str] = _option(
         "The one-factor model. Use normal for prices that can be zero or less.",
         values.per_series(values.one_of(*MODELS), MODELS[0]),
@@ -174,7 +180,8 @@ class Options:
         "Hourly first removes the hour-of-day profile, by month and by working day or not.", choices=["none", "hourly"]
     )
     repeats: str = _option(
-        "Drop removes weekend and holiday copies of a price, as in gas histories by flow date.",
+        "Drop removes weekend and holiday copies of a price, as in gas histories by flow date, and the copies of an "
+        "hourly price that is given for each quarter hour.",
         choices=["keep", "drop"],
     )
     window: float | None = _option(
@@ -311,7 +318,7 @@ def _definition(name: str, where: str) -> Definition:
 
 def _text_entries(text: str, where: str) -> list[tuple[str, object, str]]:
     entries: list[tuple[str, object, str]] = []
-    for part in filter(str.strip, re.split("[;\n]", text)):
+    for part in filter(str.strip, values.statements(text)):
         name, equals, value = part.partition("=")
         if not equals:
             raise InputError(

@@ -115,3 +115,8 @@ def test_awkward_prices_are_refused_or_give_a_whole_report(prices, options):
     assert fit.rates.error.notna().all() or explained
     json.dumps(fit.to_dict(), allow_nan=False)
     assert report_bytes(fit.lay_out()).startswith(b"PK")
+
+
+def test_a_short_series_among_others_is_offered_series_first():
+    with pytest.raises(xlcal.InputError, match=r"S2.*only 5 prices.*series=S1\. Otherwise give a longer history"):
+        xlcal.calibrate(PRICES.assign(S2=PRICES.S2[:5]))

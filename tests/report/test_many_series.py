@@ -23,7 +23,7 @@ def cells(report, name):
     return next(block.rows for block in sheet.blocks if block.area == sheet.names[name])
 
 
-@pytest.mark.parametrize(("corr", "most"), [("monthly", 800), ("flat", 1_200)])
+@pytest.mark.parametrize(("corr", "most"), [("monthly", 800), ("flat", 1_100)])
 def test_the_limits_are_as_documented(corr, most):
     assert xlcal.calibrate(PRICES.S1, corr=corr)._calibration.most_paired == most
 

@@ -43,7 +43,8 @@ def fit_factors(
     for choice in counted(choices, "calibrating", progress):
         rows = _usable_rows(choice, choices, prepared)
         if len(rows) < FEWEST_PRICES:
-            raise InputError(f"{choice.name}, in {source}, {too_few(_count_of_prices(len(rows), choice, options))}")
+            cause = too_few(_count_of_prices(len(rows), choice, options), choice.others)
+            raise InputError(f"{choice.name}, in {source}, {cause}")
         fit = _on_rows(choice, rows, prepared, options)
         left = LeftOut(len(prepared.series[choice.name].rows) - len(rows))
         if options.rolls != "none" and (choice.kind in (SPOT_PROMPT, INDEX) or not any_prompt):

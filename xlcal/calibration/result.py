@@ -23,7 +23,7 @@ from xlcal.valuation.parameters import INDEX
 
 # What a report and the JSON can hold in 4 GB of memory.
 _MOST_CORRELATIONS = 12 * 800**2  # entries of the matrices of all buckets
-_MOST_IN_MODEL = 1_200  # factors; the model block has a row for each pair, whatever the buckets
+_MOST_IN_MODEL = 1_100  # factors; the model block has a row for each pair, whatever the buckets
 _PAIRED_OF_TOO_MANY = 100
 
 
