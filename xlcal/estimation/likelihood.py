@@ -10,6 +10,8 @@ from xlcal.estimation.steps import Steps, run_starts, transition
 from xlcal.periods import Granularity
 
 _MOST_SWEEPS = 500
+# The change in variances at which sweeps stop. At a maximum the height's error is the square of theirs.
+_SETTLED, _SETTLED_HEIGHT = 1e-9, 1e-5
 _MOST_TERMS = 1_000_000  # rates times cells in one pass, which bounds memory when every step has its own length
 
 
@@ -51,9 +53,10 @@ class Likelihood:
 
     def __call__(self, rates: Floats) -> Floats:
         batch = max(1, _MOST_TERMS // len(self._month_of_cell))
-        return np.concatenate([self.profile(rates[i : i + batch]).log_likelihood for i in range(0, len(rates), batch)])
+        parts = (self.profile(rates[i : i + batch], _SETTLED_HEIGHT) for i in range(0, len(rates), batch))
+        return np.concatenate([part.log_likelihood for part in parts])
 
-    def profile(self, rates: Floats) -> Profile:
+    def profile(self, rates: Floats, settled: float = _SETTLED) -> Profile:
         """θ = Σw(X′ − ηX)/Σwκ with w = κ/(γ²σ²), and σ² = mean of squares, iterated where they depend on each other."""
         _, drift, noise = transition(rates[:, None], self.steps.lengths)
         weight, implied, scatter = self._by_month(rates[:, None], drift, noise)
@@ -64,7 +67,7 @@ class Likelihood:
             theta /= np.add.reduceat(precision, self._first_month, axis=1)
             squares = (scatter + weight * (implied - theta[:, self._level_of_month]) ** 2) @ self._in_bucket
             earlier, variance = variance, self._variance(squares)
-            if not self._levels_span_buckets or (np.abs(variance - earlier) <= 1e-9 * variance).all():
+            if not self._levels_span_buckets or (np.abs(variance - earlier) <= settled * variance).all():
                 break
         misfit = (self.counts * np.log(2 * np.pi * variance) + squares / variance).sum(axis=1)
         return Profile(-misfit / 2 - np.log(noise) @ self._length_counts, theta, squares)
