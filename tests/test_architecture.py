@@ -22,7 +22,7 @@ MAY_USE = {
     "calibration": CORE,
     "report": CORE,
     "fit": CORE | {"report"},
-    "api": CORE | {"fit"},
+    "api": CORE | {"report", "fit"},
     "__init__": {"api", "fit", "valuation"},
     "excel": CORE | {"report", "fit", "api", "samples"},
     "cli": CORE | {"report", "fit", "api", "samples", "excel"},
@@ -31,9 +31,9 @@ MAY_USE = {
 
 # Inside these folders, each part may use only the parts before it.
 IN_ORDER = {
-    "excel": "__init__ formulas addin live examples ribbon buttons udf formula_docs",
-    "prices/reading": "words zones limits grid account step1_files step2_cells step3_tables step4_times step5_series "
-    "frames __init__",
+    "excel": "__init__ bridge server formulas addin live examples ribbon buttons udf formula_docs",
+    "prices/reading": "words zones limits grouping text_cells grid account step1_files step2_cells step3_tables "
+    "step4_times step5_series frames __init__",
 }
 
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from xlcal.calibration import backtest as backtesting
 from xlcal.calibration import result
 from xlcal.calibration.preparing import prepare
 from xlcal.calibration.progress import Progress, quiet
@@ -19,6 +20,7 @@ from xlcal.notes import Note, Severity
 from xlcal.options import Options
 from xlcal.prices.history import History
 from xlcal.prices.reading import read_files, read_frame
+from xlcal.report import backtest as backtest_report
 
 Source = PathLike | Sequence[PathLike] | pd.DataFrame | pd.Series
 _FILES = "xlcal_files"  # in a frame's attrs, so that a report is never written over the prices behind it
@@ -45,6 +47,18 @@ def calibrate(prices: Source, **options: object) -> Fit:
     settings = Options.parse(options)
     history, files = _history(prices, settings)
     return calibrate_history(history, settings, inputs=files)
+
+
+def backtest(prices: Source, **options: object) -> pd.DataFrame:
+    """What straddles priced out of sample paid: a row for each series, setting and horizon.
+
+    It takes what `calibrate` takes. The verdict is in `attrs["verdict"]`, and notes are in `attrs["notes"]`.
+    """
+    settings = Options.parse(options)
+    found = backtesting.backtest(_history(prices, settings)[0], settings, quiet)
+    frame = backtest_report.table(found).frame()
+    frame.attrs = {"verdict": backtest_report.verdict(found), "notes": tuple(map(str, found.notes))}
+    return frame
 
 
 def calibrate_history(

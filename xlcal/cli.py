@@ -7,17 +7,20 @@ import os
 from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 from time import monotonic
 from typing import NoReturn
 
 from xlcal import api, samples
+from xlcal.calibration.backtest import backtest
 from xlcal.errors import InputError, suggestion
 from xlcal.files import check_destination, check_report_destination, expanded, write_whole
 from xlcal.fit import TABLE_NAMES, Fit
 from xlcal.notes import Note
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.reading import read_files, read_frame
+from xlcal.report import backtest as backtest_report
 from xlcal.report import text
 from xlcal.report.console import Console
 from xlcal.report.tables import price_table
@@ -89,7 +92,10 @@ def _parser() -> argparse.ArgumentParser:
     calibrate.add_argument("--table", choices=TABLE_NAMES, metavar="NAME", help="Print as CSV one of: %(choices)s.")
     read = command("read", _read, "Print the prices as they were understood, as CSV.")
     advice = command("advice", _advice, "Compare the choices of buckets, and recommend some.")
-    for reader in (calibrate, read, advice):
+    tested = command("backtest", _backtest, "Price straddles out of sample, and show what they paid over their value.")
+    tested.add_argument("--out", metavar="REPORT.xlsx", help="Write the table and its charts to a workbook.")
+    tested.add_argument("--csv", action="store_true", help="Print the table as CSV.")
+    for reader in (calibrate, read, advice, tested):
         _add_options(reader)
     build = command("build-addin", _build, "Build the Excel add-in, to run with this Python.")
     build.add_argument("--out", default="xlcal.xlam", metavar="PATH", help="default: %(default)s")
@@ -163,6 +169,23 @@ def _calibrate(given: argparse.Namespace, console: Console) -> None:
     else:
         console.show(fit.summary(notes=False))
     console.tell(*(f"Wrote {path}" for path in (given.out, json_file) if path), text.notes_text(fit.remarks))
+
+
+def _backtest(given: argparse.Namespace, console: Console) -> None:
+    if given.out is not None:
+        check_report_destination(given.out, given.files)
+    options = _options(given)
+    found = backtest(read_files(given.files, options), options, _progress(console))
+    if given.out:
+        from xlcal.report.workbook import report_bytes
+
+        write_whole(given.out, report_bytes(backtest_report.lay_out(found, datetime.now())))
+    console.tell(*[f"Wrote {given.out}"] * bool(given.out), text.notes_text(found.notes))
+    if given.csv:
+        console.data(text.as_csv(backtest_report.table(found)))
+        console.tell(backtest_report.verdict(found))
+    else:
+        console.show(backtest_report.summary(found))
 
 
 def _as_json(fit: Fit) -> bytes:

@@ -12,7 +12,7 @@ from xlcal.errors import InputError, suggestion
 from xlcal.files import PathLike, check_report_destination, write_whole
 from xlcal.notes import Note
 from xlcal.options import Options
-from xlcal.report import diagnostics, tables, text
+from xlcal.report import check, diagnostics, tables, text
 from xlcal.report.layout import lay_out
 from xlcal.report.record import record
 from xlcal.report.sheet import Cell, Report
@@ -31,6 +31,7 @@ _TABLES: dict[str, Callable[[Calibration], Table]] = {
     "stability": diagnostics.stability,
     "removed": diagnostics.removed,
     "outliers": diagnostics.trimming,
+    "check": check.check,
 }
 TABLE_NAMES = (*_TABLES, "notes")
 
@@ -61,6 +62,7 @@ class Fit:
     stability = _frame("stability", "The rate, volatility and correlation over rolling windows.")
     removed = _frame("removed", "The prices and steps that were left out, and why.")
     outliers = _frame("outliers", "Statistics and volatilities before and after outliers were removed.")
+    check = _frame("check", "The model's Black volatility beside the history's, from a day to a year, with a verdict.")
 
     @property
     def options(self) -> Options:
@@ -87,11 +89,15 @@ class Fit:
             raise InputError(f"There is no month {month}. Give 1 to 12, or nothing for the whole sample.")
         return tables.matrix(self._calibration, month and int(month))
 
-    def model(self, rate: object = None) -> Model:
-        """The parameters that valuation needs. With `rate`, as for that option, they are refitted at that rate."""
-        if rate is None:
+    def model(self, rate: object = None, level: object = None) -> Model:
+        """The parameters that valuation needs. With `rate` or `level`, as for those options, they are refitted."""
+        given = {name: value for name, value in (("rate", rate), ("level", level)) if value is not None}
+        if not given:
             return self._calibration.model
-        return self._calibration.at_other_rate(replace(self.options, rate=Options.parse({"rate": rate}).rate)).model
+        parsed = Options.parse(given)
+        return self._calibration.refitted(
+            replace(self.options, **{name: getattr(parsed, name) for name in given})
+        ).model
 
     def summary(self, notes: bool = True) -> str:
         remarks = f"\n\nNOTES\n{text.notes_text(self.remarks)}" if notes and self.remarks else ""

@@ -84,9 +84,9 @@ def _lags(value: object) -> tuple[tuple[str, str], ...]:
     return tuple((name, str(steps)) for name, steps in given.named)
 
 
-def _strips(value: object) -> tuple[str, ...]:
+def _texts(value: object) -> tuple[str, ...]:
     """They stay whole, as names do."""
-    return tuple(strip for strip in map(values.text, values.items(value)) if strip.lower() != "none")
+    return tuple(text for text in map(values.text, values.items(value)) if text.lower() != "none")
 
 
 @dataclass(frozen=True)
@@ -185,7 +185,7 @@ class Options:
         choices=["keep", "drop"],
     )
     window: float | None = _option(
-        "The length of the rolling windows that show stability.",
+        "The length of the rolling windows that show stability, and of those that the backtest calibrates on.",
         values.number_between(0.25, 50),
         other="years, from 0.25 to 50",
         blank="by length of history",
@@ -232,7 +232,7 @@ class Options:
     )
     curve: tuple[str, ...] = _option(
         "A strip of nearby futures contracts, nearest first. The first names the series. It needs the option rolls.",
-        _strips,
+        _texts,
         ["none"],
         "names joined by +, such as NG_C1+NG_C2+NG_C3",
         repeats=True,
@@ -240,6 +240,9 @@ class Options:
     spikes: str = _option(
         "Separate measures the spikes of daily prices apart from the everyday moves, and prices with both.",
         choices=["keep", "separate"],
+    )
+    spread: tuple[str, ...] = _option(
+        "A spread between two series that the backtest also sells straddles on.", _texts, ["none"], "A-B", repeats=True
     )
 
     @property

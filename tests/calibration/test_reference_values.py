@@ -42,7 +42,7 @@ def test_henry_hubs_residuals_and_corrected_rate(reference):
     found = fit.stats.loc["HH_spot", ["std", "skewness", "excess_kurtosis", "jb", "ks"]]
     assert list(found) == printed("0.9980 -0.0494 4.6637 2693.7 0.0529")
     assert list(fit.rates.loc["HH_spot", "corrected":"corrected_upper"]) == printed("7 0.0 22")
-    assert fit.remarks[0].code == "random-walk"
+    assert [note.code for note in fit.remarks[:2]] == ["understates-risk", "random-walk"]
     assert noted(fit, "fat-tails")
 
 

@@ -84,11 +84,16 @@ def test_the_option_and_the_model_both_refit_at_the_corrected_rate():
     assert fitted.model(rate="corrected").to_cells() == held.model().to_cells() != fitted.model().to_cells()
 
 
-def test_where_no_rate_fits_it_says_so_and_the_option_is_refused():
+def test_where_no_rate_fits_it_says_so_and_the_option_takes_the_nearest():
     prices = histories.prices(3, rate=0, vol=0.1)["S1"].rename("Trend")
     prices *= np.exp(np.geomspace(0.01, 10, len(prices)))
     fit = xlcal.calibrate(prices, level="flat")
     assert fit.to_dict()["series"]["Trend"]["rate"]["corrected"] == {"value": None, "lower": None, "upper": None}
     assert "no-corrected-rate" in set(fit.notes.code)
-    with pytest.raises(xlcal.InputError, match=r"Trend: no one rate.*rate=fitted"):
-        xlcal.calibrate(prices, level="flat", rate="corrected")
+    nearest = xlcal.calibrate(prices, level="flat", rate="corrected")
+    assert nearest.rates.rate["Trend"] == 0
+    assert (
+        nearest.notes.query("code == 'no-corrected-rate' and severity == 'warning'")
+        .message.str.contains("nearest")
+        .any()
+    )

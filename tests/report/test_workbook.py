@@ -76,7 +76,7 @@ def test_the_cells_of_format_1_stay_where_traders_point_at_them(fit, book):
 
 
 def test_it_has_native_charts_formats_shading_and_frozen_headers(book):
-    assert [len(book[name]._charts) for name in ("Summary", "Charts", "Stability")] == [1, 9, 3]
+    assert [len(book[name]._charts) for name in ("Summary", "Charts", "Stability")] == [2, 9, 3]
     assert book["Volatility"]["B7"].number_format.endswith("%")
     assert book["Volatility"]["B5"].value == "annualised"
     assert book["Residuals"].freeze_panes == "B5"
@@ -87,7 +87,8 @@ def test_it_has_native_charts_formats_shading_and_frozen_headers(book):
 def test_the_summary_has_the_settings_the_worst_note_first_and_the_advice(tmp_path):
     fit = xlcal.calibrate(histories.prices(rate=0, vol=0.6, tails=4), confidence=0.99)
     lines = [cell.value for cell in written(fit, tmp_path)["Summary"]["A"] if cell.value]
-    assert "random walk" in lines[lines.index("Notes") + 1]
+    assert "set level to wandering" in lines[lines.index("Notes") + 1]
+    assert "random walk" in lines[lines.index("Notes") + 2]
     assert "Set: confidence=0.99" in lines
     assert any("suit vol=flat better" in line for line in lines)
 

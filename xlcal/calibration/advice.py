@@ -97,7 +97,7 @@ def _level_candidates(fit: FactorFit) -> Iterable[Candidate]:
     for choice in _choices("level", fit.options.level):
         trial = _refitted(fitted, level=choice)
         if obstacle(trial) is None:
-            buckets, rate = len(trial.likelihood.periods), trial.rate
+            buckets, rate = len(trial.likelihood.periods), trial.rate  # one for a wandering level: its volatility
             criterion = -2 * trial.in_use.log_likelihood + buckets * math.log(len(fit.steps))
             yield Candidate(
                 "level",

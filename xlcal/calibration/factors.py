@@ -17,11 +17,16 @@ from xlcal.estimation.one_factor import Factor, OneFactor, fit_at
 from xlcal.estimation.rate import RateEstimate, estimate_rate
 from xlcal.estimation.residual_tests import ResidualStatistics, describe
 from xlcal.estimation.spot_prompt import Spot, separate_spot
-from xlcal.estimation.steps import Steps
+from xlcal.estimation.steps import Steps, run_starts
+from xlcal.estimation.wandering import Wandering, fit_wandering
+from xlcal.option_values import FASTEST_RATE
 from xlcal.options import Options
-from xlcal.periods import DAYS_PER_YEAR
+from xlcal.periods import DAYS_PER_YEAR, Granularity
+from xlcal.valuation.parameters import MAY_WANDER
 
 _NO_ESTIMATE = RateEstimate(0.0, math.nan, math.nan, math.nan, too_fast=False)
+_SLOWEST_HELD = 0.01
+_ONE_LEVEL = Granularity.parse("flat")
 
 
 class Rate(NamedTuple):
@@ -57,43 +62,79 @@ class FactorFit:
             return "none"
         return self.choice.rate if isinstance(self.choice.rate, str) else "held"
 
+    @property
+    def wanders(self) -> bool:
+        return self.options.wandering and self.choice.kind in MAY_WANDER
+
     @cached_property
     def likelihood(self) -> Likelihood:
-        return Likelihood(self.steps, self.options.level, self.options.vol)
+        """The paper's. A wandering level takes only its counts."""
+        return Likelihood(self.steps, _ONE_LEVEL if self.wanders else self.options.level, self.options.vol)
+
+    @cached_property
+    def wandering(self) -> Wandering | None:
+        """At the rate in use."""
+        if not self.wanders or self.basis != "held":
+            return self._wandering_freely
+        if not self.rate.value >= _SLOWEST_HELD:
+            raise InputError(
+                f"Option rate holds {self.name} at {self.rate.value:g}, but a price that does not revert has no "
+                f"level to wander. Give a rate of {_SLOWEST_HELD:g} or more, or set model=black-scholes."
+            )
+        return fit_wandering(self.steps, self.options.vol, self.likelihood.thin, self.rate.value)
+
+    @cached_property
+    def _wandering_freely(self) -> Wandering | None:
+        return fit_wandering(self.steps, self.options.vol, self.likelihood.thin) if self.wanders else None
 
     @cached_property
     def estimate(self) -> RateEstimate:
-        """The paper's, whichever rate is in use."""
+        """The most likely rate, whichever is in use."""
+        if free := self._wandering_freely:
+            error = free.rate * free.errors(self.options.bounds == "robust")[0]
+            return RateEstimate(free.rate, error if error < 10 * free.rate else math.nan, math.nan, math.nan, False)
         return estimate_rate(self.likelihood) if self.choice.reverts else _NO_ESTIMATE
 
     @cached_property
     def at_estimate(self) -> OneFactor:
+        if free := self._wandering_freely:
+            return _by_month(free)
         return fit_at(self.likelihood, self.estimate.value)
 
     @cached_property
     def corrected(self) -> CorrectedRate:
         if not self.choice.reverts:
             return CorrectedRate()
+        if self.wanders:  # its rate has no bias to correct, and is bounded in logs
+            value, error = self.estimate.value, self.estimate.error
+            reach = math.exp(normal_score(self.options.confidence) * error / value)
+            return CorrectedRate(value, value / reach, value * reach if value * reach < FASTEST_RATE else math.nan)
         return correct_rate(self.at_estimate, self.estimate, self.options.confidence)
 
     @cached_property
     def rate(self) -> Rate:
         """The one in use."""
+        if self.wanders and self.basis != "held":
+            return Rate(self.estimate.value, self.estimate.error, self.corrected.lower, self.corrected.upper)
         if self.choice.rate == "fitted":
             value, error = self.estimate.value, self.estimate.error
             reach = normal_score(self.options.confidence) * error
             return Rate(value, error, float(np.maximum(value - reach, 0)), value + reach)
         if self.choice.rate != "corrected":
             return Rate(float(self.choice.rate))
+        if not math.isnan(self.corrected.nearest):
+            return Rate(self.corrected.nearest)
         if math.isnan(self.corrected.value):
             raise InputError(
-                f"Option rate=corrected cannot be met for {self.name}: no one rate of mean reversion fits its prices. "
-                f"Use rate=fitted, hold a rate as in rate={self.name}=10, or try other level buckets."
+                f"Option rate=corrected cannot be met for {self.name}: its level buckets have too few prices each. "
+                f"Use rate=fitted, hold a rate as in rate={self.name}=10, or try longer level buckets."
             )
         return Rate(self.corrected.value, math.nan, self.corrected.lower, self.corrected.upper)
 
     @cached_property
     def in_use(self) -> OneFactor:
+        if self.wandering:
+            return _by_month(self.wandering)
         return self.at_estimate if self.basis in ("fitted", "none") else fit_at(self.likelihood, self.rate.value)
 
     @cached_property
@@ -109,6 +150,8 @@ class FactorFit:
 
     @cached_property
     def vol(self) -> Bounded:
+        if bounded := self._wandering_vols:
+            return Bounded(bounded.value[1:], bounded.lower[1:], bounded.upper[1:], bounded.count[1:])
         if self.options.bounds == "paper":
             return vol_bounds(self.factor, self.options.confidence)
         # A rate that is too fast takes a volatility that is too high.
@@ -117,9 +160,26 @@ class FactorFit:
         unbiased = unbiased_vol(fair.factor, self.likelihood.level_counts)
         return robust_vol_bounds(self.factor, unbiased, self.options.confidence)
 
+    @property
+    def level_vol(self) -> tuple[float, float, float]:
+        """With its lower and upper bound; NaN unless the level wanders."""
+        if not (bounded := self._wandering_vols):
+            return math.nan, math.nan, math.nan
+        return float(bounded.value[0]), float(bounded.lower[0]), float(bounded.upper[0])
+
+    @cached_property
+    def _wandering_vols(self) -> Bounded | None:
+        if not self.wandering:
+            return None
+        return self.wandering.vol_bounds(
+            self.wandering.errors(self.options.bounds == "robust"), self.options.confidence
+        )
+
     @cached_property
     def statistics(self) -> ResidualStatistics:
-        return describe(self.factor.residuals, self.in_use, rate_is_fitted=self.basis == "fitted")
+        # Monthly levels that are only tabled, and not fitted, leave no pattern in the residuals.
+        fitted = replace(self.in_use, periods=self.likelihood.periods)
+        return describe(self.factor.residuals, fitted, rate_is_fitted=self.basis == "fitted")
 
     @cached_property
     def levels(self) -> Floats:
@@ -132,3 +192,11 @@ class FactorFit:
     def keeping(self, steps: Bools | slice) -> "FactorFit":
         index_steps = None if self.index_steps is None else self.index_steps[steps]
         return FactorFit(self.choice, self.options, self.steps[steps], index_steps)
+
+
+def _by_month(fit: Wandering) -> OneFactor:
+    """In the paper's terms, with each month's mean level."""
+    starts = run_starts(fit.steps.month)
+    counts = np.diff(starts, append=len(fit.steps))
+    theta = fit.rate * np.add.reduceat(fit.level_path, starts) / counts
+    return OneFactor(fit.rate, fit.steps.month[starts], counts, theta, fit.split.log_likelihood, fit.factor)

@@ -1,7 +1,7 @@
 """Fits every factor: on the dates that it can use, without contract rolls, and once more without outliers."""
 
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from xlcal.calibration.preparing import Prepared
 from xlcal.calibration.progress import Progress, counted
 from xlcal.calibration.selection import Choice
 from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.timing import trading_spans
 from xlcal.errors import InputError
 from xlcal.estimation.steps import Steps
 from xlcal.options import Options
@@ -83,12 +84,12 @@ def _on_rows(choice: Choice, rows: Ints, prepared: Prepared, options: Options) -
     observed = prepared.series[choice.name]
     prices = observed.prices if rows is observed.rows else observed.at(rows)
     values = np.log(prices) if choice.in_logs else prices
+    spans = trading_spans(prepared.timeline, rows) if options.clock == "trading" else None
+    steps = partial(prepared.timeline.steps, rows, spans=spans)
     if choice.index is None:
-        return FactorFit(choice, options, prepared.timeline.steps(rows, values))
+        return FactorFit(choice, options, steps(values))
     index = np.log(prepared.series[choice.index].at(rows))
-    return FactorFit(
-        choice, options, prepared.timeline.steps(rows, values - index), prepared.timeline.steps(rows, index)
-    )
+    return FactorFit(choice, options, steps(values - index), steps(index))
 
 
 def _rolled(rows: Ints, timeline: Timeline, options: Options) -> Bools:

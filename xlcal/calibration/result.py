@@ -6,19 +6,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from xlcal.arrays import Floats
+from xlcal.calibration import check
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.fitting import LeftOut, fit_factors
+from xlcal.calibration.joining import joined
 from xlcal.calibration.preparing import Prepared, prepare
 from xlcal.calibration.progress import Progress, counted, quiet
 from xlcal.calibration.selection import choose
 from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.timing import retimed
+from xlcal.estimation.horizons import Path
 from xlcal.estimation.joint import Aligned, Correlations, align, correlate, nearest_positive_definite
 from xlcal.notes import Note
 from xlcal.options import Options
 from xlcal.prices.history import History
-from xlcal.valuation import Model, SeriesModel
+from xlcal.valuation import Model
 from xlcal.valuation.parameters import INDEX
 
 # What a report and the JSON can hold in 4 GB of memory.
@@ -100,19 +105,44 @@ class Calibration:
             [nearest_positive_definite(matrix) for matrix in np.nan_to_num(self.correlations.buckets.value)]
         )
 
+    def path(self, fit: FactorFit) -> Path:
+        """What a holder lived through: with the outliers, but without the gaps at a contract's rolls."""
+        if fit.spot:
+            observed = self.prepared.series[fit.name]
+            return Path(self.timeline.ticks[observed.rows], np.log(observed.prices))
+        steps = (self.left_out[fit.name].untrimmed or fit).steps
+        return Path(np.append(steps.start[0], steps.end), np.append(0.0, np.cumsum(steps.after - steps.before)))
+
+    @cached_property
+    def checks(self) -> Mapping[str, tuple[check.Horizon, ...]]:
+        return {
+            fit.name: check.check(self.path(fit), self._black_vols(fit), self.options.confidence)
+            for fit in self.each("checking the model of")
+        }
+
+    def _black_vols(self, fit: FactorFit) -> check.BlackVols:
+        if not fit.choice.index:
+            return check.of_fit(fit)
+        # Listed rolls need not cover the dates tried, and a rule gives the same variance over a year.
+        alone = self.in_order([fit.name, fit.choice.index]).unchecked_model
+        alone = alone if isinstance(alone.rolls, str) else replace(alone, rolls="month")
+        return check.of_model(alone, fit.name, pd.Timestamp(self.timeline.days[-1]))
+
+    @cached_property
+    def unchecked_model(self) -> Model:
+        return joined(self.factors, self.usable_correlations, self.correlations, self.path)
+
     @cached_property
     def model(self) -> Model:
-        series = tuple(SeriesModel(f.name, f.choice.kind, f.rate.value, f.choice.index) for f in self.series)
-        vols = np.column_stack([fit.factor.vol for fit in self.factors])[list(self.options.vol.bucket_of_month)]
-        correlations = self.usable_correlations[list(self.options.corr.bucket_of_month)]
-        return Model(series, self.names, vols, correlations, self.options.rolls)
+        passed = {name: check.days_passed(horizons) for name, horizons in self.checks.items()}
+        return replace(self.unchecked_model, passed=passed)
 
     def in_order(self, names: Sequence[str]) -> "Calibration":
         by_name = {fit.name: fit for fit in self.factors}
         return self if tuple(names) == self.names else replace(self, factors=tuple(by_name[name] for name in names))
 
-    def at_other_rate(self, options: Options) -> "Calibration":
-        """The same prices, under options that differ in `rate` alone."""
+    def refitted(self, options: Options) -> "Calibration":
+        """The same prices, under options that differ only in how they are fitted, such as `rate` and `level`."""
         choices, _ = choose(self.reading.names, options)
         fitted = fit_factors(self.prepared, choices, options, self.reading.source, self.progress)
         return Calibration(options, self.reading, self.prepared, *fitted, self.progress)
@@ -121,7 +151,7 @@ class Calibration:
 def calibrate(history: History, options: Options, progress: Progress) -> Calibration:
     names = tuple(history.frame.columns)
     choices, notes = choose(names, options)
-    prepared = prepare(history, choices, options)
+    prepared = retimed(prepare(history, choices, options), names, options)
     notes = [*reading_notes(history, prepared), *notes]
     reading = Reading(history.source, names, history.rows_used, dict(history.rows_skipped), tuple(notes))
     fitted = fit_factors(prepared, choices, options, history.source, progress)

@@ -33,7 +33,7 @@ def rolling(fits: Sequence[FactorFit], options: Options) -> Stability:
     """Each window is calibrated afresh, and the last one ends with the history."""
     first, last = min(int(fit.steps.month[0]) for fit in fits), max(int(fit.steps.month[-1]) for fit in fits)
     span = last - first + 1
-    months = min(span, round(12 * options.window) if options.window else _usual_length(span))
+    months = min(span, round(12 * options.window) if options.window else usual_window(span))
     stride = max(1, math.ceil((span - months) / (_MOST_WINDOWS - 1)))
     first_months = np.arange(last + 1 - months, first - 1, -stride)[::-1]
 
@@ -51,7 +51,7 @@ def rolling(fits: Sequence[FactorFit], options: Options) -> Stability:
     return Stability(first_months, months, rate, corrected, vol, correlation)
 
 
-def _usual_length(span: int) -> int:
+def usual_window(span: int) -> int:
     """Whole years where the history allows, so that every window holds each season equally."""
     return 12 * min(3, span // 24) or max(3, span // 2)
 

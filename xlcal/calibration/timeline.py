@@ -43,8 +43,8 @@ class Timeline:
         """Whether dates alone tell the times."""
         return bool((self.local == self.days).all())
 
-    def steps(self, rows: Ints, values: Floats) -> Steps:
-        return Steps.between(self.ticks[rows], self.months[rows], values)
+    def steps(self, rows: Ints, values: Floats, spans: Ints | None = None) -> Steps:
+        return Steps.between(self.ticks[rows], self.months[rows], values, spans)
 
     def rows_at(self, ticks: Ints) -> Ints:
         return np.searchsorted(self.ticks, ticks)

@@ -17,11 +17,12 @@ from xlcal.estimation.score import FEWEST_IN_LEVEL, Statistic
 
 @dataclass(frozen=True)
 class CorrectedRate:
-    """All NaN when no rate fits. `upper` alone is NaN when the sampling cannot bound the rate."""
+    """When no rate fits, only `nearest` is known. `upper` alone is NaN when the sampling cannot bound the rate."""
 
     value: float = math.nan
     lower: float = math.nan
     upper: float = math.nan
+    nearest: float = math.nan
 
 
 def correct_rate(fit: OneFactor, estimate: RateEstimate, confidence: float) -> CorrectedRate:
@@ -53,7 +54,7 @@ def correct_rate(fit: OneFactor, estimate: RateEstimate, confidence: float) -> C
 
     least = min(rates, key=statistic)
     if statistic(least) > z:
-        return CorrectedRate()
+        return CorrectedRate(nearest=least)
     upper = first_reaching(z, math.nan) if statistic(top) > z else math.nan
     return CorrectedRate(first_reaching(0, least), first_reaching(-z, 0.0), upper)
 

@@ -51,16 +51,22 @@ class Steps:
     month: Ints  # of the start, on the local clock, counted from January 1970
     before: Floats
     after: Floats
+    spans: Ints | None = None  # the ticks that each step counts for, where that is not the time from start to end
 
     @classmethod
-    def between(cls, times: Ints, months: Ints, values: Floats) -> "Steps":
-        return cls(times[:-1], times[1:], months[:-1], values[:-1], values[1:])
+    def between(cls, times: Ints, months: Ints, values: Floats, spans: Ints | None = None) -> "Steps":
+        return cls(times[:-1], times[1:], months[:-1], values[:-1], values[1:], spans)
 
     def __len__(self) -> int:
         return len(self.start)
 
     def __getitem__(self, keep: Bools | slice) -> "Steps":
-        return Steps(self.start[keep], self.end[keep], self.month[keep], self.before[keep], self.after[keep])
+        spans = None if self.spans is None else self.spans[keep]
+        return Steps(self.start[keep], self.end[keep], self.month[keep], self.before[keep], self.after[keep], spans)
+
+    @property
+    def _ticks(self) -> Ints:
+        return self.end - self.start if self.spans is None else self.spans
 
     @property
     def lengths(self) -> Floats:
@@ -75,7 +81,7 @@ class Steps:
     @cached_property
     def years(self) -> float:
         """The time that the steps cover."""
-        return float((self.end - self.start).sum() / TICKS_PER_YEAR)
+        return float(self._ticks.sum() / TICKS_PER_YEAR)
 
     @cached_property
     def month_of_year(self) -> Ints:
@@ -84,7 +90,7 @@ class Steps:
 
     @cached_property
     def _distinct_lengths(self) -> tuple[Floats, Ints]:
-        ticks = self.end - self.start
+        ticks = self._ticks
         distinct = np.unique(ticks[run_starts(ticks)])
         return distinct / TICKS_PER_YEAR, np.searchsorted(distinct, ticks)
 

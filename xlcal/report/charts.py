@@ -136,6 +136,8 @@ def _price_columns(calibration: Calibration, fit: FactorFit) -> list[Column]:
     kept = _extremes(prices)
     periods = level_period(fit.steps.month[kept], calibration.options.level)
     level = fit.levels[np.searchsorted(fit.in_use.periods, periods)]
+    if fit.wandering:
+        level = np.exp(fit.wandering.level_path[kept]) if fit.choice.in_logs else fit.wandering.level_path[kept]
     if fit.choice.index:
         level = level * series[fit.choice.index].at(rows[kept])
     # At a rate near zero a level can lie so far off that the prices would become a flat line.

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from xlcal.arrays import Floats
+from xlcal.calibration.check import days_passed
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
 from xlcal.calibration.timeline import Timeline
 from xlcal.estimation.bounds import Bounded
 from xlcal.notes import Note
 from xlcal.periods import Granularity
-from xlcal.report import diagnostics, tables
+from xlcal.report import check, diagnostics, tables
 from xlcal.report.table import Table
 
 JSON_FORMAT = 1
@@ -31,6 +32,7 @@ def record(calibration: Calibration, notes: Sequence[Note]) -> Record:
             {"code": note.code, "series": note.series, "message": note.message, "severity": note.severity.name.lower()}
             for note in notes
         ],
+        "check": _rows(check.check(calibration)),
         "removed": _rows(diagnostics.removed(calibration)),
         "options": calibration.options.shown(),
     }
@@ -65,6 +67,8 @@ def _series(calibration: Calibration, fit: FactorFit) -> Record:
         "first": _time(calibration.timeline, first),
         "last": _time(calibration.timeline, last),
         "rate": rate,
+        "level_vol": _numbers(**dict(zip(tables.WITH_BOUNDS, fit.level_vol, strict=True))),
+        "passed_days": days_passed(calibration.checks[fit.name]),
     }
     if fit.spot:
         by_bucket = zip(_labels(calibration.options.vol), _plain(fit.spot.index_correlation), strict=True)

@@ -9,8 +9,9 @@ from xlcal.calibration.result import Calibration
 from xlcal.notes import Note, Severity
 from xlcal.options import Options
 from xlcal.periods import MONTHS
-from xlcal.report import diagnostics, tables
+from xlcal.report import check, diagnostics, tables
 from xlcal.report.canvas import HEADER, PROSE, REMARK, Canvas, figure_style, text_height
+from xlcal.report.charts import CHART_ROWS
 from xlcal.report.sheet import REPORT_FORMAT, Area, Cell, Sheet, Style
 from xlcal.report.slots import NOT_AVAILABLE, VACANT
 from xlcal.report.table import COUNT, DAY, FINE, MINUTE, RATE, TEXT, Format, Table
@@ -58,6 +59,7 @@ def summary_sheet(
         canvas.paragraph(
             f"These prices suit {' and '.join(better)} better than the buckets in use: see the Advice sheet."
         )
+    check.draw_check(canvas, calibration, TABLE_TOP + CHART_ROWS - 1, len(slots) + 2)
     if moved:
         canvas.heading(moved[0])
         for sentence in moved[1:]:
@@ -91,7 +93,9 @@ def _figures(canvas: Canvas, calibration: Calibration, slots: Sequence[str]) -> 
         "Local volatility, whole sample",
         *(f"    {month}" for month in MONTHS),
         f"Correlation with {slots[0]}",
+        *["Volatility of the wandering level", *bounds] * calibration.options.wandering,
     ]
+    correlation_row = labels.index(f"Correlation with {slots[0]}")
     strong = {row for row, label in enumerate(labels) if row > 3 and not label.startswith(" ")}
     names = [name if name in fits else VACANT for name in slots]
     canvas.cells(0, [["Figures to use"]], HEADER)
@@ -102,10 +106,10 @@ def _figures(canvas: Canvas, calibration: Calibration, slots: Sequence[str]) -> 
     gap: list[tuple[Cell, Format]] = [(NOT_AVAILABLE, TEXT)] * len(labels)
     columns = [_column(calibration, fits[name], slots[0]) if name in fits else gap for name in slots]
     top = canvas.cells(0, [[label, *(column[row][0] for column in columns)] for row, label in enumerate(labels)]).top
-    canvas.sheet.heights[top + len(labels) - 1] = text_height(labels[-1], canvas.width(0) - 2)
+    canvas.sheet.heights[top + correlation_row] = text_height(labels[correlation_row], canvas.width(0) - 2)
     for row in range(len(labels)):
         looks = [
-            Style(wrap=row == len(labels) - 1),
+            Style(wrap=row == correlation_row),
             *(replace(figure_style(column[row][1]), align="right") for column in columns),
         ]
         first = 0
@@ -136,5 +140,6 @@ def _column(calibration: Calibration, fit: FactorFit, first: str) -> list[tuple[
         *((value, RATE) for value in (corrected.value, corrected.lower, corrected.upper)),
         *((vol, vol_format) for vol in vols),
         (with_first, FINE),
+        *[(vol, vol_format) for vol in fit.level_vol] * calibration.options.wandering,
     ]
     return [(cell if cell == cell else None, form) for cell, form in cells]

@@ -21,6 +21,11 @@ from xlcal.report.table import COUNT, DAY, FINE, MINUTE, PERCENT, RATE, TENTHS, 
 Part = Literal["value", "lower", "upper", "count"]
 Figure = tuple[str, str, Format, Callable[[FactorFit], Cell]]  # header, key, format, and how to get it
 WITH_BOUNDS: tuple[Part, ...] = ("value", "lower", "upper")
+_LEVEL_VOL = (
+    ("Level volatility", "level_vol"),
+    ("Level vol lower", "level_vol_lower"),
+    ("Level vol upper", "level_vol_upper"),
+)
 MONTH = Column("Month", MONTHS, key="month")
 
 
@@ -82,10 +87,16 @@ def rates(calibration: Calibration) -> Table:
     firsts, lasts = np.array([calibration.span(fit) for fit in calibration.series]).T
     columns += [time_column("From", calibration.timeline, firsts, "first")]
     columns += [time_column("To", calibration.timeline, lasts, "last")]
-    caption = (
-        f"Rates, errors and {share(calibration)} bounds are per year. The fitted rate is the paper's; the corrected "
-        "rate has the bias from fitting the levels taken out."
-    )
+    caption = f"Rates, errors and {share(calibration)} bounds are per year. "
+    if any(fit.wanders for fit in calibration.series):
+        form = PERCENT if all(fit.choice.in_logs for fit in calibration.series) else FINE
+        by_part = zip(*(fit.level_vol for fit in calibration.series), strict=True)
+        columns += [
+            Column(header, values, form, key=key) for (header, key), values in zip(_LEVEL_VOL, by_part, strict=True)
+        ]
+        caption += "A wandering level leaves the rate no bias to correct. Its own volatility is annualised."
+    else:
+        caption += "The fitted rate is the paper's; the corrected rate has the bias from fitting the levels taken out."
     return Table("Mean reversion", caption, columns)
 
 
@@ -101,8 +112,11 @@ def vols(calibration: Calibration, parts: Sequence[Part] = WITH_BOUNDS) -> Table
         for fit in calibration.factors
         for part in parts
     ]
+    of_part = " of the part that reverts (the level's is with the rates)" * any(
+        fit.wanders for fit in calibration.factors
+    )
     caption = (
-        f"Local volatility, in {calibration.options.vol} buckets, with {share(calibration)} bounds. "
+        f"Local volatility{of_part}, in {calibration.options.vol} buckets, with {share(calibration)} bounds. "
         "It is not a Black volatility: XLCAL_BLACKVOL gives that."
     )
     return Table("Volatility", caption, [MONTH, *columns])
@@ -123,6 +137,8 @@ def correlations(calibration: Calibration, parts: Sequence[Part] = WITH_BOUNDS, 
         for part in parts
     ]
     caption = f"Correlation of the shocks, in {calibration.options.corr} buckets, with {share(calibration)} bounds."
+    if any(fit.wanders for fit in calibration.factors):
+        caption += " The model block shares it out between the parts that revert and the levels."
     return Table("Correlation", caption if columns else "It takes two series to have a correlation.", [MONTH, *columns])
 
 
@@ -164,8 +180,9 @@ def levels(calibration: Calibration, every_month: bool = False) -> Table:
         unit = "times the index" if fit.spot else "price units" if fit.choice.reverts else "has no level"
         level, theta = (_in_periods(fit, values, periods[firsts]) for values in (fit.levels, fit.in_use.theta))
         columns += [Column(fit.name, level, FINE, unit), Column(f"{fit.name} theta", theta, FINE, "per year")]
+    within = "as its mean in each month" if calibration.options.wandering else f"in {calibration.options.level} buckets"
     caption = (
-        f"The level that prices reverted to, in {calibration.options.level} buckets, and the paper's theta, which is "
+        f"The level that prices reverted to, {within}, and the paper's theta, which is "
         "the drift where there is no reversion. Blank where there were no prices. Valuation uses forwards instead."
     )
     return Table("Levels", caption, columns)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from xlcal import api
+from xlcal.calibration.backtest import backtest
+from xlcal.calibration.progress import quiet
 from xlcal.errors import InputError
 from xlcal.excel.formulas import cells
 from xlcal.excel.formulas.cache import Cache, fingerprint
@@ -14,6 +16,7 @@ from xlcal.fit import Fit
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.history import History
 from xlcal.prices.reading import read_range
+from xlcal.report import backtest as backtest_report
 from xlcal.report.tables import price_table
 
 # One cache, so that one limit holds for readings and calibrations together.
@@ -137,6 +140,28 @@ _table_formula(
     "The residuals' statistics and the annualised volatilities, before and after outliers were removed.",
     "outliers=2%",
 )
+_table_formula(
+    "XLCAL_CHECK",
+    "check",
+    "The model's annualised Black volatility beside what the history did, from a day to a year, with a verdict.",
+    "level=wandering",
+)
+
+
+@formula(
+    "XLCAL_BACKTEST",
+    "What straddles priced out of sample paid over their value, and how often prices stayed in the model's band, by "
+    "horizon, for these settings and the main alternatives. A verdict follows the table.",
+    PRICES,
+    OPTIONS,
+    example='=XLCAL_BACKTEST(A:C, "level=wandering; spread=M3-STX")',
+    details="It takes seconds for each series, and runs again whenever a price changes. The button does not.",
+)
+def backtest_table(prices: Prices, options: Options = _DEFAULTS) -> Result:
+    found = RESULTS.get(("backtest", prices.key, options), 1, lambda: backtest(prices.history(options), options, quiet))
+    rows = backtest_report.table(found).cells()
+    remarks = [backtest_report.verdict(found), *map(str, found.notes)]
+    return [*rows, *([remark, *[None] * (len(rows[0]) - 1)] for remark in remarks)]
 
 
 @formula(
@@ -175,7 +200,7 @@ def correlation_matrix(prices: Prices, options: Options = _DEFAULTS, month: int 
     "The model block: every rate, volatility and correlation that the valuation formulas need, as readable cells.",
     PRICES,
     OPTIONS,
-    example='=XLCAL_FITMODEL(A:C, "rate=corrected")',
+    example='=XLCAL_FITMODEL(A:C, "level=wandering")',
     details="Point the valuation formulas at the whole block, as in `E1#`. Paste it as values to freeze a calibration.",
 )
 def model_block(prices: Prices, options: Options = _DEFAULTS) -> Result:
