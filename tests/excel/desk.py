@@ -1,5 +1,6 @@
 """Workbooks as a trader would have them, for the tests of the ribbon."""
 
+from collections import Counter
 from contextlib import ExitStack
 from datetime import date, timedelta
 
@@ -11,6 +12,7 @@ from pyopenvba.apps.excel._calc import Calculator
 
 import xlcal
 from tests.excel.fake_excel import ENGLISH, fake_excel
+from xlcal.excel.ribbon import macros
 
 FIRST_DAY = date(2020, 1, 1)
 RATE = "Rate per year"  # a header of xlcal_rates
@@ -56,6 +58,23 @@ def open_in_excel(tmp_path):
 def calculated_elsewhere(monkeypatch):
     """For tests in which LibreOffice calculates: the model would scan every formula for each cell written."""
     monkeypatch.setattr(Calculator, "wrote", lambda *_: None)
+
+
+def count_calls(folder, days, series=2):
+    """The calls into Excel of each step, by member."""
+    rows, counts = hub_rows(days + 1, [f"Hub {number + 1}" for number in range(series)]), {}
+    with fake_excel(write_workbook(folder / "counted.xlsx", {"Prices": rows[:-1]})) as excel:
+
+        def press(step, macro):
+            excel.calls.clear()
+            assert excel.press(macro) == []
+            counts[step] = Counter(excel.calls)
+
+        press("first Calibrate", macros.calibrate)
+        excel.cells("Prices", f"A{len(rows)}").value = rows[-1]
+        press("Recalibrate after a new day", macros.recalibrate)
+        press("Recalibrate with nothing new", macros.recalibrate)
+    return counts
 
 
 def refusal(messages):

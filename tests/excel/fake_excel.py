@@ -18,7 +18,7 @@ from types import SimpleNamespace
 from unittest.mock import patch
 
 import xlwings as xw
-from pyopenvba.apps.excel import ExcelApplication, _controls
+from pyopenvba.apps.excel import ExcelApplication
 from pyopenvba.apps.excel._model import RowsOf
 from pyopenvba.exceptions import VBARuntimeError
 from pyopenvba.formula._calc import evaluator
@@ -28,6 +28,7 @@ from pyopenvba.interpreter._objects import VBAObject
 from xlsxwriter.utility import xl_cell_to_rowcol
 
 from tests.excel.fake_drawings import ChartObjects, FormatConditions
+from tests.excel.quicker_model import quicker_model
 from tests.excel.windows import ERROR_CODES, ComError, windows
 from xlcal.excel.formulas import worksheet
 from xlcal.excel.formulas.catalogue import all_formulas
@@ -339,8 +340,7 @@ def _with_xlcal_formulas(excel, builtin):
 @contextmanager
 def fake_excel(path, language=ENGLISH, addin=True):
     """Without `addin`, xlcal's formulas give #NAME?."""
-    # No workbook here has form controls, which the model would look for at every cell written.
-    with windows(), patch.object(_controls, "cell_changed", lambda *_: None):
+    with windows(), quicker_model():
         excel, builtin = Excel(path, language), evaluator.Context._call
         with patch.object(evaluator.Context, "_call", _with_xlcal_formulas(excel, builtin) if addin else builtin):
             yield excel

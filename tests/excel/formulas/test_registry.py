@@ -3,10 +3,12 @@ from pathlib import Path
 
 import pytest
 
+import xlcal
 from xlcal.excel import formula_docs
 from xlcal.excel.formulas import cells, registry
 from xlcal.excel.formulas.catalogue import all_formulas
 from xlcal.excel.formulas.registry import Argument, formula
+from xlcal.report.layout import NAMES
 
 PROMISED = Path(__file__).with_name("promised_formulas.txt").read_text(encoding="utf-8").splitlines()
 
@@ -55,3 +57,11 @@ def test_the_docs_page_explains_every_formula_and_argument_and_names_no_other():
         assert each.example.startswith(f"={name}(")
         assert all(text in page for text in (each.help, each.example, *(argument.help for argument in each.arguments)))
     assert set(re.findall(r"XLCAL_[A-Z]+", page)) == {*formulas, "XLCAL_FIT"}
+
+
+def test_no_new_workbook_name_is_spelt_like_a_formula():
+    """Excel ignores case, and looks among the names first. End a new name in _table."""
+    source = "".join(path.read_text("utf-8") for path in Path(xlcal.__file__).parent.rglob("*.py"))
+    names = {name.upper() for name in (*NAMES, *re.findall(r"""["'](xlcal_[a-z_]+)["']""", source))}
+    hidden = {name: each.now for name, each in all_formulas().items() if name in names}
+    assert hidden == {f"XLCAL_{word}": f"XLCAL_FIT{word}" for word in ("RATES", "LEVELS", "STATS", "MODEL")}

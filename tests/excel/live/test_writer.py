@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, datetime
+from random import Random
 
 import pytest
 
@@ -11,6 +12,7 @@ from xlcal.errors import InputError
 from xlcal.excel.live import values
 from xlcal.excel.live.changes import changing
 from xlcal.excel.live.recovery import load_state
+from xlcal.excel.live.settings import ensure_settings
 from xlcal.excel.live.writer import write_report
 from xlcal.report.sheet import Area, Block, Chart, Line, Report, Sheet, Style
 
@@ -382,3 +384,120 @@ def test_stored_state_that_cannot_be_trusted_is_refused(excel, cell, value, word
     excel.cells("xlcal Stored", cell).value = value
     with pytest.raises(InputError, match=words):
         load_state(excel.open_book)
+
+
+def test_writing_the_same_again_changes_no_cell_format_or_chart(excel):
+    for _ in range(3):
+        excel.calls.clear()
+        write(excel, report())
+    changed = [member for member, kind in excel.calls if kind == "set" and not member.startswith("Application")]
+    assert changed == []
+    assert excel.calls.count(("Names()", "get")) == len(excel.contents()[1]), "each name is looked up once"
+
+
+def random_report(random):
+    """A title, paragraphs that come and go, and a table that grows and shrinks both ways."""
+    right, top = random.randint(1, 3), random.randint(1, 3)
+    figures = Area(top, 1, top + random.randint(1, 4), right)
+    sheet = Sheet("Vol", widths=[(0, 4, random.choice([9, 15]))], shaded=[figures] * random.randint(0, 1))
+    for row in range(top):
+        sheet.blocks.append(Block(row, 0, [[random.choice("ab")]]))
+        sheet.styles.append((Area(row, 0, row, right), Style(bold=random.random() < 0.7, merge=True)))
+        sheet.heights[row] = random.choice([30, 45])
+    rows = [[random.choice([0.5, 0.5, 0.25, None]) for _ in range(right + 1)] for _ in range(top, figures.bottom + 1)]
+    sheet.blocks.append(Block(top, 0, rows))
+    sheet.styles.append(
+        (figures, Style(random.choice(["0.0%", "0.0%", "0.000"]), fill=random.choice([None, "#102030"])))
+    )
+    x = replace(figures, left=0, right=0)
+    lines = tuple(
+        Line(random.choice("AB"), "Vol", x, replace(x, left=at, right=at), "#102030", random.choice(["solid", "thin"]))
+        for at in range(1, right + 1)
+    )
+    sheet.charts = [Chart("scatter", "Vol", "", "", lines, 0, 5)] * random.randint(1, 2)
+    return Report((sheet,), ())
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_writing_only_the_changes_ends_as_writing_afresh_does(open_in_excel, seed):
+    random, kept = Random(seed), open_in_excel({"Deal": [["mine"]]})
+    for what in (random_report(random) for _ in range(8)):
+        fresh = open_in_excel({"Deal": [["mine"]]})
+        assert write(kept, what) == write(fresh, what) == []
+        assert looks_of(kept) == looks_of(fresh)
+
+
+def test_a_run_that_is_cut_off_among_the_looks_is_finished_by_the_next(open_in_excel):
+    def cut_off(member, kind):
+        if member == "Font.Bold":
+            raise KeyboardInterrupt
+
+    excel, clean, new = open_in_excel({"Deal": [["mine"]]}), open_in_excel({"Deal": [["mine"]]}), report("ABC")
+    write(excel, report())
+    excel.before_call = cut_off
+    with pytest.raises(KeyboardInterrupt):
+        write(excel, new)
+    excel.before_call = lambda *_: None
+    assert write(excel, new) == write(clean, new) == []
+    assert looks_of(excel) == looks_of(clean)
+
+
+def test_cells_that_the_user_merged_swallow_no_figure(excel):
+    write(excel, report())
+    excel.cells("xlcal Vol", "B3:C3").merge()
+    write(excel, report())
+    assert excel.named("xlcal_vol")[1] == [45292, 0.51, 0.51]
+
+
+def longer(what, last=45383):
+    """With another month in the chart."""
+    vol, *others = what.sheets
+    (chart,) = vol.charts
+    lines = tuple(replace(one, x=replace(one.x, bottom=5), y=replace(one.y, bottom=5)) for one in chart.lines)
+    return replace(what, sheets=(replace(vol, charts=[replace(chart, lines=lines, x_range=(45292, last))]), *others))
+
+
+def test_a_chart_follows_the_figures_and_keeps_the_users_edits(excel):
+    write(excel, report("ABC"))
+    (frame,) = charts_on(excel, "xlcal Vol")
+    chart, every = frame.Chart, frame.Chart.SeriesCollection()
+    a, b, _ = every
+    frame.Left, chart.ChartTitle.Text, a.Name, a.Format.Line.Weight, chart.Axes(1).MajorUnit = 7, "Mine", '="Hub"', 9, 1
+    b.Delete()
+    own = every.NewSeries()
+    own.Values = own.XValues = excel.cells("Deal", "C3:C5").api
+    every.items.reverse()
+
+    assert write(excel, longer(report("ABC", level=0.7))) == []
+    assert charts_on(excel, "xlcal Vol") == [frame]
+    assert [series.Values.Address for series in every] == ["$C$3:$C$5", "$D$3:$D$6", "$B$3:$B$6"]
+    assert (frame.Left, chart.ChartTitle.Text, a.Name, a.Format.Line.Weight) == (7, "Mine", '="Hub"', 9)
+    assert (chart.Axes(1).MaximumScale, chart.Axes(1).MajorUnit) == (45383, 1)
+
+
+def test_a_chart_that_is_deleted_or_has_lost_its_lines_is_drawn_anew(excel):
+    write(excel, report())
+    before = looks_of(excel)
+    charts_on(excel, "xlcal Vol")[0].Delete()
+    write(excel, report())
+    assert looks_of(excel) == before
+    for series in charts_on(excel, "xlcal Vol")[0].Chart.SeriesCollection():
+        series.Values = excel.cells("Deal", "A1").api
+    write(excel, longer(report()))
+    (frame,) = charts_on(excel, "xlcal Vol")
+    assert [series.Values.Address for series in frame.Chart.SeriesCollection()] == ["$B$3:$B$6", "$C$3:$C$6"]
+
+
+def test_alerts_are_off_while_writing_and_r1c1_mode_is_given_back(excel):
+    excel.reference_style = -4150
+    with changing(excel.open_book) as changes:
+        assert excel.api.DisplayAlerts is False
+        ensure_settings(changes)
+    assert (changes.remarks, excel.api.DisplayAlerts, excel.reference_style) == ([], True, -4150)
+
+
+def test_results_too_wide_for_an_xls_sheet_are_refused(excel):
+    excel.grid = (65_536, 256)
+    with pytest.raises(InputError, match=r"65,536 rows and 256 columns.*save it as \.xlsx"):
+        write(excel, report([f"S{number}" for number in range(256)]))
+    assert excel.titles == ["Deal"]

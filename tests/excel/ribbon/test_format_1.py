@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 
 from tests.excel.desk import fit_of, hub_rows, vols_by_series, vols_of
+from xlcal.excel.live.settings import read_settings
 from xlcal.excel.ribbon import macros
+from xlcal.options import DEFINITIONS
 
 FROZEN = Path(__file__).parents[1] / "format_1.xlsx"
 SETTINGS = {"vol": "seasonal", "start": "2020-02-01", "confidence": 0.9, "outliers": 0.01}
@@ -47,3 +49,34 @@ def test_it_recalibrates_whole_with_its_settings_and_formulas(open_in_excel, tmp
     assert not excel.press(macros.export_report)[0].failed
     for title, cells in open_in_excel(excel.file_to_save).contents()[0].items():
         assert set(sheets[f"xlcal {title}"]) == set(cells), "nothing is left over from the old results"
+
+
+def test_its_settings_gain_the_new_options_and_choices_once_and_nothing_moves(open_in_excel):
+    def settings():
+        return excel.contents()[0]["xlcal Settings"]
+
+    excel = open_in_excel(FROZEN)
+    excel.cells("xlcal Settings", "C35").value = "my remark"
+    excel.cells("xlcal Settings", "M7").formula = "=1+1"
+    before, options = settings(), read_settings(excel.open_book)
+    assert excel.press(macros.show_settings) == []
+
+    after = settings()
+    rows = {name: row for (row, column), name in after.items() if column == 1}
+    assert {place for place in before if after[place] != before[place]} == {(rows["level"], 3)}
+    assert "wandering" in after[rows["level"], 3]
+    assert read_settings(excel.open_book) == options
+    for name, definition in DEFINITIONS.items():
+        cell = excel.cells("xlcal Settings", f"B{rows[name]}")
+        assert cell.number_format == "@"
+        if definition.choices:
+            offered = excel.cells("xlcal Settings", cell.api.Validation.Formula1.removeprefix("="))
+            assert (offered.options(ndim=1).value, offered.api.EntireColumn.Hidden) == ([*definition.choices], True)
+    assert not excel.cells("xlcal Settings", "M7").api.EntireColumn.Hidden
+
+    excel.cells("xlcal Settings", f"B{rows['clock']}").value = "trading"
+    assert read_settings(excel.open_book).clock == "trading"
+    excel.cells("xlcal Settings", f"A{rows['clock']}:D{rows['clock']}").clear_contents()
+    tidied = settings()
+    excel.press(macros.show_settings)
+    assert settings() == tidied

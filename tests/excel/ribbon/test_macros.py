@@ -4,13 +4,12 @@ import csv
 import json
 import subprocess
 import sys
-from collections import Counter
 from datetime import date
 
 import numpy as np
 import pytest
 
-from tests.excel.desk import RATE, hub_rows, refusal, set_option, vols_by_series, vols_of
+from tests.excel.desk import RATE, count_calls, hub_rows, refusal, set_option, vols_by_series, vols_of
 from tests.excel.fake_excel import GERMAN
 from tests.excel.windows import ERROR_CODES, ComError
 from xlcal.excel.live import calibrating
@@ -153,16 +152,15 @@ def test_an_error_cell_is_no_price(excel, error):
     )
 
 
-def test_calls_into_excel_do_not_grow_with_the_rows(open_in_excel):
-    def calls_for(days):
-        excel = open_in_excel({"Prices": hub_rows(days)})
-        for macro in (macros.calibrate, macros.recalibrate):
-            assert excel.press(macro) == []
-        return Counter(excel.calls)
-
-    few, many = calls_for(300), calls_for(900)
-    assert many["Range.Value", "set"] == few["Range.Value", "set"] > 0
-    assert many.total() <= few.total()
+def test_calls_into_excel_are_few_and_do_not_grow_with_the_rows(tmp_path):
+    (first, daily, idle), (longer_first, longer_daily, _) = (
+        count_calls(tmp_path, days).values() for days in (300, 800)
+    )
+    assert longer_first["Range.Value", "set"] == first["Range.Value", "set"] > 0
+    assert longer_first.total() <= min(1.02 * first.total(), 2_000)  # half of what xlcal 0.1 made
+    assert max(daily.total(), longer_daily.total()) <= 600
+    assert idle["Range.Value", "set"] <= 3, "the summary, and the state before and after the looks"
+    assert daily["ChartObjects.Add", "get"] == 0
 
 
 def test_the_live_sheets_are_those_of_the_report_file(calibrated, open_in_excel, tmp_path):

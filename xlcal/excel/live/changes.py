@@ -155,7 +155,8 @@ class Changes:
         if self._stored:
             sheet, area, state = self._stored
             cells = state.without({look.record for look in failed}).to_cells(area.bottom + 1)
-            if state.looks and not _succeeds(partial(write_values, sheet, area, cells)):
+            changed = any(look.record and not look.sure for look in self._looks) or failed
+            if state.looks and changed and not _succeeds(partial(write_values, sheet, area, cells)):
                 whats.append("record their formats")
         if whats:
             self.remarks.append(
