@@ -47,7 +47,7 @@ def report(series=("A", "B"), level=0.5, extra=False):
 
 def write(excel, what):
     with changing(excel.open_book) as changes:
-        changes.store(write_report(changes, what, load_state(excel.open_book)))
+        changes.store(write_report(changes, what, load_state(changes.book)))
     return changes.remarks
 
 
