@@ -10,7 +10,7 @@ import pandas as pd
 from xlcal.arrays import Bools, Floats, Ints
 from xlcal.calibration.bad_prices import BadPrices, find_bad_prices
 from xlcal.calibration.places import Places
-from xlcal.calibration.selection import Choice, series_first
+from xlcal.calibration.selection import Choice, series_first, with_contracts
 from xlcal.calibration.timeline import Timeline
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
@@ -77,6 +77,7 @@ class Prepared:
 def prepare(history: History, choices: tuple[Choice, ...], options: Options, *, to_fit: bool = True) -> Prepared:
     """Unless `to_fit`, prices that a log model would refuse are let through."""
     frame, first_row = _window(history, options)
+    choices = with_contracts(choices)
     names, place = [choice.name for choice in choices], Places(history.place, first_row)
     notes: list[Note] = []
     if options.block == "all":
@@ -209,6 +210,7 @@ def _refuse_nonpositive(
     names = [choice.name for choice in blocked]
     if len(names) > 1:
         listed += f". So {'have' if len(names) > 2 else 'has'} {some_of(names[1:])}"
+    names += [name for one in choices for name in (one.strip if set(one.strip) & set(names) else one.strip[1:])]
     others = [one.name for one in choices if one.kind != INDEX and one.name not in names and one.index not in names]
     raise InputError(f"{name} has {count}, which a log model cannot take: {listed}. {series_first(others, remedy)}")
 

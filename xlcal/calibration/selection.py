@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
+from xlcal.calibration.curve.naming import strips_in, unused_strips
 from xlcal.errors import InputError, some_of, suggestion
 from xlcal.notes import Note
 from xlcal.option_values import PerSeries, quoted, unquoted
@@ -25,10 +26,12 @@ class Choice:
     rate: str | float
     index: str | None = None
     others: tuple[str, ...] = ()  # the first few series that could be calibrated without it
+    strip: tuple[str, ...] = ()  # the contracts of which this is the first
+    strip_rate: float | None = None  # at which to hold their curve
 
     @property
     def reverts(self) -> bool:
-        return self.kind not in _NOT_REVERTING
+        return self.kind not in _NOT_REVERTING and not self.strip
 
     @property
     def in_logs(self) -> bool:
@@ -41,6 +44,10 @@ def choose(names: Sequence[str], options: Options) -> tuple[tuple[Choice, ...], 
     pairs = _index_of_spot(names, options)
     index_of = {spot: index for spot, index in pairs.items() if spot in wanted}
     models, rates = _by_name(options.model, names, "model"), _by_name(options.rate, names, "rate")
+    strips = strips_in(names, options, lambda given: _named(given, names, "curve"), pairs)
+    if not options.series:
+        later = {name for strip in strips.values() for name in strip[1:]}
+        wanted = [name for name in wanted if name not in later]
 
     choices = []
     for name in dict.fromkeys([*wanted, *index_of.values()]):
@@ -51,6 +58,10 @@ def choose(names: Sequence[str], options: Options) -> tuple[tuple[Choice, ...], 
                 "logs. Take it out of one of the two."
             )
         kind = kind or models.get(name, options.model.default)
+        if name in strips:
+            held = None if isinstance(given := rates.get(name), str) else given
+            choices.append(Choice(name, kind, 0.0, strip=strips[name], strip_rate=held))
+            continue
         if kind in _NOT_REVERTING and rates.get(name) not in (None, 0, "fitted", "corrected"):
             raise InputError(f"Option rate gives {name} a rate, but as {kind} it does not revert. Take it out of rate.")
         rate = 0.0 if kind in _NOT_REVERTING else rates.get(name, options.rate.default)
@@ -60,6 +71,7 @@ def choose(names: Sequence[str], options: Options) -> tuple[tuple[Choice, ...], 
         for spot, index in pairs.items()
         if spot not in index_of
     ]
+    notes += unused_strips(strips, [choice.name for choice in choices])
     return tuple(replace(choice, others=_others(choice, choices)) for choice in choices), notes
 
 
@@ -74,6 +86,15 @@ def series_first(others: Sequence[str], remedy: str) -> str:
         return remedy[0].upper() + remedy[1:]
     example = f", as in series={', '.join(map(quoted, others))}" * (len(others) <= _MOST_SPELT_OUT)
     return f"To go on with the others, name them in option series{example}. Otherwise {remedy}"
+
+
+def with_contracts(choices: tuple[Choice, ...]) -> tuple[Choice, ...]:
+    """The factors, and the later contracts of their strips, whose prices are needed too."""
+    own = {choice.name for choice in choices}
+    later = [
+        Choice(name, one.kind, 0.0, others=one.others) for one in choices for name in one.strip[1:] if name not in own
+    ]
+    return (*choices, *later)
 
 
 def _index_of_spot(names: Sequence[str], options: Options) -> dict[str, str]:
