@@ -44,7 +44,7 @@ def choose(names: Sequence[str], options: Options) -> tuple[tuple[Choice, ...], 
     pairs = _index_of_spot(names, options)
     index_of = {spot: index for spot, index in pairs.items() if spot in wanted}
     models, rates = _by_name(options.model, names, "model"), _by_name(options.rate, names, "rate")
-    strips = strips_in(names, options, lambda given: _named(given, names, "curve"), pairs)
+    strips = strips_in(names, options, lambda given: series_named(given, names, "curve"), pairs)
     if not options.series:
         later = {name for strip in strips.values() for name in strip[1:]}
         wanted = [name for name in wanted if name not in later]
@@ -100,7 +100,7 @@ def with_contracts(choices: tuple[Choice, ...]) -> tuple[Choice, ...]:
 def _index_of_spot(names: Sequence[str], options: Options) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for given in options.prompt:
-        spot, index = (_named(name, names, "prompt") for name in given)
+        spot, index = (series_named(name, names, "prompt") for name in given)
         if pairs.setdefault(spot, index) != index:
             raise InputError(f"Option prompt gives {spot} two indexes, {pairs[spot]} and {index}. Keep one.")
     for spot in pairs.keys() & pairs.values():
@@ -109,7 +109,7 @@ def _index_of_spot(names: Sequence[str], options: Options) -> dict[str, str]:
 
 
 def _by_name(setting: PerSeries[T], names: Sequence[str], option: str) -> dict[str, T]:
-    return {_named(name, names, option): value for name, value in setting.named}
+    return {series_named(name, names, option): value for name, value in setting.named}
 
 
 def _listed(given: str, names: Sequence[str]) -> list[str]:
@@ -118,7 +118,7 @@ def _listed(given: str, names: Sequence[str]) -> list[str]:
     while parts:
         size = next((size for size in range(len(parts), 1, -1) if _alike(",".join(parts[:size]), names)), 1)
         if size > 1 or parts[0].strip():
-            found.append(_named(",".join(parts[:size]), names, "series"))
+            found.append(series_named(",".join(parts[:size]), names, "series"))
         del parts[:size]
     return found
 
@@ -134,7 +134,7 @@ def _alike(given: str, names: Sequence[str]) -> list[str]:
     return []
 
 
-def _named(given: str, names: Sequence[str], option: str) -> str:
+def series_named(given: str, names: Sequence[str], option: str) -> str:
     alike = _alike(given, names)
     if len(alike) != 1:
         raise InputError(

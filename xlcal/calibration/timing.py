@@ -8,7 +8,7 @@ import numpy as np
 from xlcal.arrays import Floats, Ints
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.preparing import Observed, Prepared, is_intraday
-from xlcal.calibration.selection import _named as series_named
+from xlcal.calibration.selection import series_named
 from xlcal.calibration.timeline import Timeline
 from xlcal.errors import some_of
 from xlcal.notes import Note, Severity
