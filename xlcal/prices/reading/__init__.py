@@ -19,12 +19,14 @@ from xlcal.files import PathLike
 from xlcal.options import Options
 from xlcal.prices.history import History
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import steering
 from xlcal.prices.reading.frames import read_frame
 from xlcal.prices.reading.grid import Grid, Origin, grid_of, sheet_places
+from xlcal.prices.reading.limits import Tally
 from xlcal.prices.reading.step1_files.formats import file_grids
 from xlcal.prices.reading.step5_series.sheets import read_grids
 
-__all__ = ["read_files", "read_frame", "read_range"]
+__all__ = ["read_files", "read_frame", "read_range", "steering"]
 
 
 def read_files(paths: Sequence[PathLike], options: Options) -> History:
@@ -34,11 +36,11 @@ def read_files(paths: Sequence[PathLike], options: Options) -> History:
         raise InputError("No file was given. Name one or more files of prices.")
     distinct = len({file.name for file in files}) == len(set(files))
     names = [file.name if distinct else str(file) for file in files]
-    account = Account()
+    account, tally = Account(), Tally()
 
     def grids() -> Iterator[Grid]:
         for file, name in zip(files, names, strict=True):
-            found, notes = file_grids(file, name, options.sheet)
+            found, notes = file_grids(file, name, options.sheet, tally)
             account.add(*notes)
             yield from found
 

@@ -32,11 +32,8 @@ class Account:
     def forget(self, series: Collection[str]) -> None:
         self._notes = {note: None for note in self._notes if note.series not in series}
 
-    def use(self, origin: Origin, rows: Ints) -> None:
-        self.skip(origin, rows, "")
-
     def skip(self, origin: Origin, rows: Ints, reason: str) -> None:
-        """A row that gives any price is used. Otherwise the last reason counts."""
+        """Without a reason the rows are used, and stay so. Otherwise the last reason counts."""
         if not len(rows):
             return
         reasons, fates = self._reasons.setdefault(origin, {"": _USED}), self._fates.get(origin, np.zeros(0, np.int8))

@@ -15,7 +15,9 @@ from xlcal.prices.reading.grid import Grid, Origin
 from xlcal.prices.reading.limits import MOST_CELLS, check_size
 from xlcal.prices.reading.step2_cells.columns import label_of
 from xlcal.prices.reading.step3_tables.price_fields import best_fields
+from xlcal.prices.reading.step4_times.mistyped_years import mistyped_years
 from xlcal.prices.reading.step4_times.stamps import plain_stamps
+from xlcal.prices.reading.step5_series.keeping import kept_series
 from xlcal.prices.reading.step5_series.merging import merge
 from xlcal.prices.reading.step5_series.pieces import UNNAMED, Piece
 from xlcal.prices.reading.step5_series.sheets import read_grids
@@ -39,28 +41,32 @@ def read_frame(given: "pd.DataFrame | pd.Series[float]", options: Options) -> Hi
         raise InputError(
             f"{names[column]} is infinite at {index[row]}. Give finite prices, and NaN where there is none."
         )
-    missing = np.isnan(prices)
-    if index.tz is None:
-        seconds = index.to_numpy().astype("M8[s]").astype(np.int64)
-        if _may_show_clock_changes(seconds, missing, options):
-            origin = Origin(_SOURCE, lambda row, column: f"row {row + 1} of {names[column]}", exact_times=True)
-            stamps, pieces = plain_stamps(seconds), []
-            for n, name in enumerate(names):
-                if len(rows := np.flatnonzero(~missing[:, n])):
-                    pieces.append(
-                        Piece(name, "", stamps.at(rows), prices[rows, n], origin, rows, np.full(len(rows), n))
-                    )
-            return merge(pieces, _SOURCE, options, Account())
+    missing, account = np.isnan(prices), Account()
+    seconds = (index.tz_convert(None) if index.tz else index).to_numpy().astype("M8[s]").astype(np.int64)
+    if mistyped_years(seconds // SECONDS_PER_DAY).any():
+        return _as_sheet(frame, options)
+    if index.tz is None and _may_show_clock_changes(seconds, missing, options):
+        origin = Origin(_SOURCE, lambda row, column: f"row {row + 1} of {names[column]}", exact_times=True)
+        stamps, pieces = plain_stamps(seconds), []
+        for n, name in enumerate(names):
+            if len(rows := np.flatnonzero(~missing[:, n])):
+                pieces.append(Piece(name, "", stamps.at(rows), prices[rows, n], origin, rows, np.full(len(rows), n)))
+        return merge(pieces, _SOURCE, options, account)
     if not index.is_unique:
         return _as_sheet(frame, options)
     times = index.tz_convert(options.timezone) if index.tz and options.timezone else index
     table = pd.DataFrame(prices, times, names, copy=False)
     table = table if times.is_monotonic_increasing else table.sort_index()
-    empty, ordered = int(missing.all(axis=1).sum()), table.index
+    kept = kept_series(names, table.to_numpy().T, np.sort(seconds), {}, options, account)
+    empty = int(missing[:, kept].all(axis=1).sum())
+    table = table if len(kept) == len(names) else table.iloc[:, kept].dropna(how="all")
+    ordered = table.index
     skipped = {"without a price": empty} if empty else {}
-    return History(
-        table, _SOURCE, lambda name, row: f"{name} at {label_of(ordered[row])}", (), len(table) - empty, skipped
-    )
+
+    def place(name: str, row: int) -> str:
+        return f"{name} at {label_of(ordered[row])}"
+
+    return History(table, _SOURCE, place, account.notes(), len(frame) - empty, skipped)
 
 
 def _may_show_clock_changes(seconds: Ints, missing: Bools, options: Options) -> bool:

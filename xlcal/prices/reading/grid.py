@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from xlcal.cell_names import quote_sheet
 from xlcal.errors import InputError
+from xlcal.notes import Note
 from xlcal.prices.reading.limits import MOST_CELLS, MOST_ROWS, check_size
 from xlcal.prices.reading.text_cells import TextCells
 
@@ -18,6 +19,7 @@ Cells: TypeAlias = Objects | TextCells
 
 ERROR_BASE = -2_146_828_288  # COM adds this to Excel's own error numbers
 EXCEL_ERRORS = range(ERROR_BASE + 2000, ERROR_BASE + 2100)
+UNCALCULATED = "#UNCALCULATED!"  # stands for a formula that was saved without its value
 _ERROR_NAMES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 
 
@@ -38,6 +40,8 @@ class Origin:
     separator: str = ""
     exact_times: bool = False  # a program gave them, so they are not second-guessed
     date1904: bool = False
+    notes: tuple[Note, ...] = ()  # to tell if prices are taken from it
+    uncalculated: str = ""  # what to say of its formulas without a value, if it has any
     turned: bool = False  # rows and columns have changed places
 
     def letter(self, column: int) -> str:
@@ -58,14 +62,18 @@ class Grid:
 
 
 def grid_of(rows: Sequence[Sequence[object]], origin: Origin) -> Grid:
+    return Grid(objects_of(rows, origin.name), origin)
+
+
+def objects_of(rows: Sequence[Sequence[object]], name: str) -> Objects:
     """Short rows are padded with blanks."""
-    check_size(origin.name, len(rows), MOST_ROWS, "rows")
+    check_size(name, len(rows), MOST_ROWS, "rows")
     widths = set(map(len, rows))
     width = max(widths, default=0)
-    check_size(origin.name, len(rows) * width, MOST_CELLS, "cells")
+    check_size(name, len(rows) * width, MOST_CELLS, "cells")
     whole = rows if len(widths) == 1 else ([*row, *[None] * (width - len(row))] for row in rows)
     cells = np.fromiter(chain.from_iterable(whole), object, len(rows) * width)
-    return Grid(cells.reshape(len(rows), width), origin)
+    return cells.reshape(len(rows), width)
 
 
 def error_name(number: int) -> str:

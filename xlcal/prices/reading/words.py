@@ -5,7 +5,9 @@ import unicodedata
 from functools import lru_cache
 
 CURRENCIES = "usd|eur|gbp|gbx|cad|aud|nzd|chf|nok|sek|dkk|pln|czk|huf|ron|jpy|cny|inr|brl|mxn|sgd|zar"
-MEASURES = "[kmg]whr?|[kmg]w|mmbtu|dth|gj|therms?|thm?|bbls?|barrels?|gal|gallons?|m?t|tonnes?|tons?|mcf|m3|kg|lb"
+MEASURES = (
+    "[kmg]whr?|[kmg]w|mmbtu|dth|gj|therms?|thm?|bbls?|barrels?|gal|gallons?|m?t|tco2e?|tonnes?|tons?|mcf|m3|kg|lb"
+)
 UNIT_WORDS = f"{CURRENCIES}|{MEASURES}|[$€£¥]|dollars?|euros?|cents?|pence|per|million|btu"
 HOUR_WORDS = "he|hb|hours?|hrs?|stunde|heures?|hora|ora|uur|godzina|hodina|timme|tunti|saat"
 PRICE_WORDS = "prices?|px|prc|lb?mp|spp|rrp|mcp|smp|preise?|prix|precio|prezzo|preco|prijs|pris|cena|kurs|trdprc"

@@ -1,12 +1,13 @@
 """A file to grids. What it holds must agree with what it is called."""
 
+import math
 import re
 from pathlib import Path
 
 from xlcal.errors import InputError
 from xlcal.notes import Note
 from xlcal.prices.reading.grid import Grid
-from xlcal.prices.reading.limits import MOST_BYTES, check_size
+from xlcal.prices.reading.limits import MOST_BYTES, Tally, check_size
 from xlcal.prices.reading.step1_files.code_pages import as_utf8
 from xlcal.prices.reading.step1_files.delimited import text_grid
 
@@ -22,8 +23,9 @@ _FOREIGN = {
 }
 
 
-def file_grids(path: Path, name: str, sheets: tuple[str, ...]) -> tuple[list[Grid], list[Note]]:
+def file_grids(path: Path, name: str, sheets: tuple[str, ...], tally: Tally) -> tuple[list[Grid], list[Note]]:
     content, suffix = _content(path), path.suffix.lower()
+    tally.add(name, size=len(content))
     for start, kind in _FOREIGN.items():
         if re.match(start, content[:200], re.IGNORECASE):
             raise InputError(f"{name} holds {kind}, not a workbook or a table of text. Save the prices as {_FORMATS}.")
@@ -33,7 +35,9 @@ def file_grids(path: Path, name: str, sheets: tuple[str, ...]) -> tuple[list[Gri
             raise InputError(f"{name} is neither text nor a workbook. Save the prices as {_FORMATS}.")
         if suffix in (*_ZIPPED, ".xls"):
             raise InputError(f"{name} is named as a workbook, but holds plain text. Rename it to end in .csv.")
-        return [text_grid(content, path, name)], notes
+        grid = text_grid(content, path, name)
+        tally.add(name, rows=len(grid.cells), cells=math.prod(grid.cells.shape))
+        return [grid], notes
 
     from xlcal.prices.reading.step1_files.workbooks import locked, workbook_grids  # formulas never need the parser
 
@@ -47,7 +51,7 @@ def file_grids(path: Path, name: str, sheets: tuple[str, ...]) -> tuple[list[Gri
         if real is None:
             raise InputError(f"{name} is a zip archive. Unpack it, and give the files inside.")
         raise InputError(f"{name} holds a workbook of another kind than its name says. Rename it to end in {real}.")
-    return workbook_grids(content, path, name, sheets)
+    return workbook_grids(content, path, name, sheets, tally)
 
 
 def _content(path: Path) -> bytes:

@@ -15,7 +15,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from xlcal.arrays import Bools, Floats, Ints
-from xlcal.prices.reading.grid import EXCEL_ERRORS, Cells, Objects, Origin, error_name
+from xlcal.prices.reading.grid import EXCEL_ERRORS, UNCALCULATED, Cells, Objects, Origin, error_name
 from xlcal.prices.reading.grouping import first_of_each
 from xlcal.prices.reading.step2_cells.date_spellings import DateSpelling, date_spelling
 from xlcal.prices.reading.step2_cells.hour_spellings import read_hour
@@ -84,9 +84,11 @@ class Column:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
         return codes.astype(np.int64), [label_of(cell) for cell in distinct]
 
-    def shows_error(self, row: int) -> bool:
-        cell = self.cells[row]
-        return self.kinds[row] == MISSING and (not isinstance(cell, str) or "#" in cell)
+    def errors_in(self, rows: Ints) -> Ints:
+        """The rows whose cell shows an error. Formulas without a value have a note of their own."""
+        codes, labels = self.labels(missing := rows[self.kinds[rows] == MISSING])
+        errors: Ints = missing[np.array(["#" in label and label != UNCALCULATED for label in labels], bool)[codes]]
+        return errors
 
     def holds(self, kind: int) -> Bools:
         found: Bools = self.kinds == kind

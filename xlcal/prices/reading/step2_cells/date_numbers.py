@@ -60,6 +60,20 @@ def serial_label(number: float, date1904: bool) -> str:
     return str(np.datetime64(serial_epoch(date1904), "D") + int(number) * ONE_DAY)
 
 
+def delivery_dates(numbers: Floats, days: Ints, date1904: bool) -> list[str]:
+    """Numbers that head prices of these days, as dates; or nothing if they are more likely ids."""
+    if not len(numbers) or (numbers % 1).any() or numbers.min() < _SERIALS[0] or numbers.max() >= _SERIALS[1]:
+        return []
+    heads = np.unique(numbers_as_times(numbers, date1904)[0])
+    if not days.min() - 366 <= heads[0] <= days.max() + 5 * 366:
+        return []
+    dates, steps = heads.astype("M8[D]"), np.diff(heads)
+    are_months = any((edge == edge.astype("M8[M]")).all() for edge in (dates, dates + ONE_DAY))
+    are_expiries = len(steps) > 1 and ((steps >= 25) & (steps <= 36)).all()
+    are_days = len(steps) > 1 and steps.max() <= 7 and heads[0] <= days.max() + 31
+    return [serial_label(number, date1904) for number in numbers] if are_months or are_expiries or are_days else []
+
+
 def are_unix_times(numbers: Floats) -> bool:
     middle = np.median(numbers) if len(numbers) else 0
     return any(_UNIX_TIMES[0] * per_second <= middle < _UNIX_TIMES[1] * per_second for per_second in (1, 1000))

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
+
 from xlcal.arrays import Ints
 from xlcal.prices.reading.step2_cells.shapes import Digits, whole_numbers
 from xlcal.prices.reading.words import plain
@@ -25,6 +27,7 @@ _MONTHS = (
     "november novembre noviembre novembro",
     "december dezember decembre diciembre dicembre dezembro desember",
 )
+_LAST_SHORT_YEAR = 68  # as POSIX has it: 69 is 1969
 _WEEKDAY = r"(?:mon|tue|wed|thu|fri|sat|sun|mo|di|mi|do|fr|sa|so|lun|mer|jeu|ven)[a-z]*\.?"
 _NAME = r"(?P<name>[^\W\d_]{3,10})\.?"
 _YEAR = "'?(?P<year>9999|99)(?!9)"
@@ -79,10 +82,18 @@ class DateSpelling:
         """Each number in texts of this shape, read by its position."""
         return {name: whole_numbers(digits[:, start:stop]) for name, (start, stop) in self.spans.items()}
 
+    def years(self, digits: Digits) -> Ints:
+        written = whole_numbers(digits[:, slice(*self.spans["year"])])
+        return full_years(written) if self.has_short_year else written
+
     @property
     def has_short_year(self) -> bool:
         start, stop = self.spans["year"]
         return stop - start == 2
+
+
+def full_years(short: Ints) -> Ints:
+    return np.where(short > _LAST_SHORT_YEAR, 1900, 2000) + short
 
 
 def named_month(name: str) -> int:

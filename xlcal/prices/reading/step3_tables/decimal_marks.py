@@ -3,22 +3,22 @@
 import numpy as np
 
 from xlcal.arrays import Floats, Ints
-from xlcal.errors import InputError
-from xlcal.notes import Note
+from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import Fault
 from xlcal.prices.reading.step2_cells.columns import Column
 from xlcal.prices.reading.step3_tables.layouts import Table
 
 
-def settled_numbers(column: Column, table: Table, rows: Ints) -> tuple[Floats, list[Note]]:
+def settled_numbers(column: Column, table: Table, rows: Ints, account: Account) -> tuple[Floats, Fault | None]:
     """The numbers in these rows, going by the other columns, or else by the size of the column's plain numbers."""
-    doubtful = [(separator, np.intersect1d(where, rows)) for separator, where in column.doubtful]
+    doubtful = [(separator, where[np.isin(where, rows, kind="table")]) for separator, where in column.doubtful]
     doubtful = [(separator, where) for separator, where in doubtful if len(where)]
     if not doubtful:
-        return column.numbers[rows], []
-    numbers, notes = column.numbers.copy(), []
-    sure = np.abs(numbers[np.setdiff1d(rows, np.concatenate([where for _, where in doubtful]))])
+        return column.numbers[rows], None
+    numbers = column.numbers.copy()
+    sure = np.abs(numbers[rows[~np.isin(rows, np.concatenate([where for _, where in doubtful]))]])
     sure = sure[sure > 0]
-    marks = {other.mark for other in table.columns if other.mark}
+    marks = table.decimal_marks
     for separator in sorted({separator for separator, _ in doubtful}):
         where = np.concatenate([where for written, where in doubtful if written == separator])
         cell = table.cell(where.min(), column)
@@ -31,16 +31,17 @@ def settled_numbers(column: Column, table: Table, rows: Ints) -> tuple[Floats, l
         if not verdicts and separator == "," and all(_continental_signs(table)):
             verdicts, evidence = {True}, "the file's semicolons and dotted dates"
         if len(verdicts) != 1:
-            raise InputError(
+            return numbers[rows], Fault(
                 f"In {cell} the {'point' if separator == '.' else 'comma'} could mark decimals or thousands, and "
-                "the other numbers do not settle it. Set option decimal to point or comma."
+                "the other numbers do not settle it.",
+                "Set option decimal to point or comma.",
             )
         if not (is_decimal := verdicts.pop()):
             numbers[where] = np.round(numbers[where] * 1000)
         if is_decimal != (separator == "."):
             message = f"{cell} was read as {numbers[where.min()]:g}, going by {evidence}. Option decimal sets it."
-            notes.append(Note("decimal-mark", message))
-    return numbers[rows], notes
+            account.tell("decimal-mark", message)
+    return numbers[rows], None
 
 
 def _by_size(as_decimals: Floats, sure: Floats) -> bool | None:

@@ -3,8 +3,11 @@
 import re
 from dataclasses import dataclass
 
+import numpy as np
+
+from xlcal.arrays import Ints
 from xlcal.prices.reading.step2_cells.columns import BLANK, NUMBER, TEXT, Column
-from xlcal.prices.reading.step2_cells.date_numbers import serial_label
+from xlcal.prices.reading.step2_cells.date_numbers import delivery_dates
 from xlcal.prices.reading.step3_tables.layouts import Table
 from xlcal.prices.reading.step3_tables.price_fields import is_field, is_no_price
 from xlcal.prices.reading.step3_tables.sections import Section
@@ -15,7 +18,9 @@ _says_identity = Words(
     r"(?:security|ticker|symbol|instrument|ric|series|name|hub|node|location|product|description|commodity|contract)$"
 )
 
-
+_says_product = Words(
+    r"^(?:(?:on|off|peak|offpeak|base|load|baseload|atc|prompt|cash|futures?|front|month|[mqy]\d+|da|rt)(?: |$))+$"
+)
 _says_detail = Words(r"^(?:sources?|units?|uom|currency|ccy|frequency|notes?|comments?|code|type|provider)$")
 
 
@@ -26,11 +31,15 @@ class Header:
 
     @property
     def name(self) -> str:
-        return self.owner if self.owner and is_field(self.label) else f"{self.owner} {self.label}".strip()
+        return self.owner if self.owner and is_field(self.label) else self.full
+
+    @property
+    def full(self) -> str:
+        return f"{self.owner} {self.label}".strip()
 
 
-def read_headers(table: Table, section: Section, dates: Column, columns: list[Column]) -> list[Header]:
-    lines = [(row, [_label(table, column, row) for column in columns]) for row in section.headers]
+def read_headers(table: Table, section: Section, dates: Column, columns: list[Column], days: Ints) -> list[Header]:
+    lines = [(row, _labels(table, columns, row, days)) for row in section.headers]
     lines = [(row, labels) for row, labels in lines if any(labels)]
     lines = [line for line in lines if not all(map(says_only_units, filter(None, line[1])))] or lines
     lines = [(row, labels) for row, labels in lines if not _says_detail(dates.label(row))] or lines
@@ -41,6 +50,8 @@ def read_headers(table: Table, section: Section, dates: Column, columns: list[Co
         if _are_fields(upper) and not _are_fields(labels) and len(set(labels)) < len(labels):  # fields above tickers
             return list(map(Header, _spread(upper), labels))
         if row == nearest - 1:  # a header merged down over two rows
+            if headers := _under_groups(upper, labels, dates.label(row)):
+                return headers
             labels = [label or above for label, above in zip(labels, upper, strict=True)]
     shared = len(set(filter(None, labels))) < sum(map(bool, labels))
     if not shared and not _are_fields(labels):
@@ -58,10 +69,33 @@ def title_of(table: Table, section: Section) -> str:
     return ""
 
 
-def _label(table: Table, column: Column, row: int) -> str:
-    if column.kinds[row] == NUMBER and (day := serial_label(column.numbers[row], table.origin.date1904)):
-        return day
-    return column.label(row).removeprefix("'")
+def _labels(table: Table, columns: list[Column], row: int, days: Ints) -> list[str]:
+    labels = [column.label(row).removeprefix("'") for column in columns]
+    numbered = [n for n, column in enumerate(columns) if column.kinds[row] == NUMBER]
+    numbers = np.array([columns[n].numbers[row] for n in numbered])
+    for n, day in zip(numbered, delivery_dates(numbers, days, table.origin.date1904), strict=False):
+        labels[n] = day
+    return labels
+
+
+def _under_groups(upper: list[str], labels: list[str], corner: str) -> list[Header]:
+    """Where a heading spans some of the columns, as Waha does DA and RT, beside others that have one header only."""
+    lone = [bool(above) and not label for above, label in zip(upper, labels, strict=True)]
+    groups = _spread(upper)
+    owners = [
+        "" if not label or lone[groups.index(group)] else group for group, label in zip(groups, labels, strict=True)
+    ]
+    if not any(lone):  # then only labels that could be anyone's need their heading
+        is_title = len(set(groups)) < 2 or (corner and not says_time(corner))
+        if is_title or all(upper) or _are_fields(labels) or len(set(labels)) < len(labels):
+            return []
+        owners = [
+            owner if is_field(label) or _says_product(label) else ""
+            for owner, label in zip(owners, labels, strict=True)
+        ]
+    if not any(owners) or _are_fields(upper):
+        return []
+    return [Header(label or above, owner) for label, above, owner in zip(labels, upper, owners, strict=True)]
 
 
 def _are_fields(labels: list[str]) -> bool:

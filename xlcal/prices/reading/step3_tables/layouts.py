@@ -1,20 +1,27 @@
 """Where the tables of a grid are: which way they run, and which columns go with which dates."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from xlcal.arrays import Bools
+from xlcal.arrays import Bools, Ints
 from xlcal.errors import InputError, some_of
 from xlcal.options import Options
+from xlcal.periods import SECONDS_PER_DAY
+from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.grid import Grid, NoPricesError, Origin
+from xlcal.prices.reading.limits import MOST_SERIES, check_size
 from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, HOUR_LABEL, NUMBER, TEXT, Column, called, read_column
-from xlcal.prices.reading.step2_cells.date_numbers import dated_cells
+from xlcal.prices.reading.step2_cells.date_numbers import NO_DAY, dated_cells, is_headed_as_time, numbers_as_times
 from xlcal.prices.reading.step3_tables.price_fields import is_no_price
 from xlcal.prices.reading.step3_tables.scattered_dates import with_date_from_title, with_parts_joined, years_by_months
-from xlcal.prices.reading.words import plain, says_delivery, says_end, says_other_date, says_price, says_time
+from xlcal.prices.reading.words import Words, plain, says_delivery, says_end, says_other_date, says_price, says_time
 
+_says_node = Words(r"\w*node|bus|location|point|station|meter")
+_MOST_TITLE_DATES = 4
+_SAMPLE = 5000  # cells
 _MOST_ROWS_ABOVE = 40  # a row of dates
 
 
@@ -26,6 +33,10 @@ class Table:
     columns: list[Column]
     dated: dict[Column, Bools]  # the columns of dates, and their cells that hold one
     alone: bool  # no other table stands beside it
+
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        return {column.mark for column in self.columns if column.mark}
 
     def place(self, row: int, column: Column) -> str:
         return self.origin.place(int(row), column.index)
@@ -50,20 +61,24 @@ def no_such_column(option: str, wanted: str, columns: list[Column], origin: Orig
     )
 
 
-def find_tables(grid: Grid, options: Options) -> list[Table]:
+def find_tables(grid: Grid, options: Options, account: Account) -> list[Table]:
+    grid = _turned_if_too_wide(grid, options)
     columns = _columns(grid, options)
     if not columns:
         raise NoPricesError(f"There is nothing in {grid.origin.name}. Give dates and prices.")
     dated = _dated(columns)
-    if _dates_run_across(grid, columns, dated, options):
+    has_few = all(cells.sum() <= _MOST_TITLE_DATES for cells in dated.values())
+    if has_few and (titled := with_date_from_title(columns, grid.origin, account)):
+        columns, dated = titled, _dated(titled)
+    elif not grid.origin.turned and _dates_run_across(grid, columns, dated, options):
         grid = grid.turned()
         columns = _columns(grid, options)
         dated = _dated(columns)
     columns = _with_text_headed(columns, dated)
     if all(cells.sum() < 2 for cells in dated.values()):
         if listed := years_by_months(grid, columns):
-            return find_tables(listed, options)
-        columns = with_date_from_title(with_parts_joined(columns))
+            return find_tables(listed, options, account)
+        columns = with_parts_joined(columns)
         dated = _dated(columns)
     if options.time_column:
         dated |= _insisted(options.time_column, columns, grid.origin)
@@ -74,6 +89,25 @@ def find_tables(grid: Grid, options: Options) -> list[Table]:
         )
     parts = _side_by_side(columns, dated)
     return [Table(grid.origin, part, {c: dated[c] for c in part if c in dated}, len(parts) == 1) for part in parts]
+
+
+def _turned_if_too_wide(grid: Grid, options: Options) -> Grid:
+    """So many columns must be dates. Series are refused at once, since reading every column takes long."""
+    height, width = grid.cells.shape
+    if width <= MOST_SERIES:
+        return grid
+    rows = dict.fromkeys([*range(min(height, _MOST_ROWS_ABOVE)), height // 2])
+    most = 0
+    for line in (read_column(row, grid.cells[row], options.decimal) for row in rows):
+        if (cells := dated_cells(line)) is not None and cells.sum() > 0.75 * width and line.counts[DATE]:
+            return grid.turned()
+        if not most and line.counts[TEXT] > MOST_SERIES + 1:
+            most = len(line.labels(line.holds(TEXT))[1]) - 1
+        most = max(most, int(line.counts[NUMBER]) - (not line.counts[DATE]))
+        if cells is not None and cells.sum() > 0.75 * width:
+            return grid
+        check_size(grid.origin.name, most, MOST_SERIES, "series")
+    return grid
 
 
 def _columns(grid: Grid, options: Options) -> list[Column]:
@@ -114,6 +148,9 @@ def _dated(columns: list[Column]) -> dict[Column, Bools]:
         for column in columns
         if (cells := dated_cells(column)) is not None and (column.counts[DATE] or not _is_headed_as_number(column))
     }
+    sure = [column for column in found if column.counts[DATE] > column.counts[NUMBER]]
+    sure = sure or [column for column in found if is_headed_as_time(column)][:1]
+    found = {c: cells for c, cells in found.items() if not sure or c in sure or _are_dates_beside(c, sure[0])}
     if not found:
         return {}
     main = max(found, key=lambda column: found[column].sum())
@@ -128,7 +165,35 @@ def _dated(columns: list[Column]) -> dict[Column, Bools]:
 
 
 def _is_headed_as_number(column: Column) -> bool:
-    return not says_time(column.heading) and (is_no_price(column.heading) or says_price(column.heading))
+    heading = column.heading
+    return not says_time(heading) and (is_no_price(heading) or says_price(heading) or _says_node(heading))
+
+
+def _are_dates_beside(column: Column, sure: Column, *, may_run: bool = True) -> bool:
+    """Beside sure dates, bare numbers may be ids or prices. Dates are near the sure ones, or run a long way."""
+    days = numbers_as_times(column.numbers[column.holds(NUMBER)][:_SAMPLE])[0]
+    steps = np.sign(np.diff(days := days[days != NO_DAY]))
+    if not len(days) or (
+        may_run
+        and len(steps) >= 20
+        and abs(steps.sum()) == len(steps)
+        and column.counts[NUMBER] == len(column.labels(column.holds(NUMBER))[1])
+    ):
+        return True
+    others = _some_days(sure)
+    reach = 366 * (20 if (may_run and is_headed_as_time(column)) or says_other_date(column.heading) else 1)
+    return not len(others) or bool(others.min() - reach <= days.max() and days.min() <= others.max() + reach)
+
+
+def _some_days(column: Column) -> Ints:
+    """Enough of a column's days, to within a year, to show which years it covers."""
+    days = [numbers_as_times(column.numbers[column.holds(NUMBER)][:: max(len(column.kinds) // _SAMPLE, 1)])[0]]
+    days += [moments // SECONDS_PER_DAY for _, moments in column.moments]
+    for spelling, _, _, digits in column.written_dates:
+        years = spelling.years(digits)
+        days += [(years - 1970) * 365, (years - 1969) * 366]
+    found: Ints = np.concatenate(days)
+    return np.compress(found != NO_DAY, found)
 
 
 def _dates_run_across(grid: Grid, columns: list[Column], dated: dict[Column, Bools], options: Options) -> bool:
@@ -146,6 +211,11 @@ def _dates_run_across(grid: Grid, columns: list[Column], dated: dict[Column, Boo
         if (cells := dated_cells(line)) is None or cells.sum() < 2:
             continue
         across = np.flatnonzero(cells)
+        if sum(by_index[index] in dated for index in across.tolist()) > max(1, len(across) / 3):
+            return False  # a row of tables that stand side by side
+        left = [column for column in dated if column.index < across[0]]
+        if line.counts[NUMBER] > line.counts[DATE] and left and not _are_dates_beside(line, left[0], may_run=False):
+            return False
         down = (c for c in dated if c.index < across[0])
         if any(len(c.labels(row + 1 + np.flatnonzero(dated[c][row + 1 :]))[1]) > len(across) / 4 + 1 for c in down):
             return False

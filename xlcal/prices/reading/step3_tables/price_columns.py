@@ -1,22 +1,47 @@
 """Which columns of a section hold prices."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from xlcal.arrays import Ints
 from xlcal.errors import InputError, some_of
+from xlcal.options import Options
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import is_named
 from xlcal.prices.reading.grid import NoPricesError
 from xlcal.prices.reading.step2_cells.columns import NUMBER, TEXT, Column
+from xlcal.prices.reading.step3_tables.derived_figures import by_numbers
 from xlcal.prices.reading.step3_tables.headers import Header
 from xlcal.prices.reading.step3_tables.layouts import Table, no_such_column
-from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price
+from xlcal.prices.reading.step3_tables.non_prices import VOLUME, by_name, named_figure, tell_left_out
+from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price, other_figure
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows of one series, in order of time."""
+
+    rows: Ints
+    times: Ints
+    is_named: bool  # by a column of names
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """The columns of numbers in a section."""
+
+    prices: list[Column]
+    others: list[Column]  # read only if an option names them
+    is_single: bool  # only one was headed like a price, so the names of the rows need no header after them
 
 
 def choose_prices(
-    table: Table, headers: dict[Column, Header], rows: Ints, wanted: str | None, named: bool, account: Account
-) -> list[Column]:
-    if wanted:
-        return _wanted(table, headers, wanted)
+    table: Table, headers: dict[Column, Header], rows: Ints, sample: Sample, options: Options, account: Account
+) -> Figures:
+    if options.value_column:
+        wanted = _wanted(table, headers, options.value_column)
+        return Figures(wanted, [], len(wanted) == 1)
     numeric = [column for column in headers if _is_numeric(table, column, headers[column], rows, account)]
     if any(header.label for header in headers.values()):
         _account_for_unheaded(table, [c for c in numeric if not headers[c].label], headers, rows, account)
@@ -24,20 +49,41 @@ def choose_prices(
     else:
         figures = numeric
     figures = [column for column in figures if not _counts_rows(column, headers[column], rows)] or figures
-    labels = [headers[column].label for column in figures]
-    chosen = [figures[n] for n in best_fields(labels, [headers[column].owner for column in figures], named=named)]
-    if figures and not chosen:
+    labels, owners = [headers[column].label for column in figures], [headers[column].owner for column in figures]
+    best = [figures[n] for n in best_fields(labels, owners, named=sample.is_named)]
+    volumes = [column for column in figures if other_figure(headers[column].label) == VOLUME]
+    found = _no_prices(best, volumes, headers, sample)
+    chosen = dict.fromkeys(column for column in best if column not in found)
+    others = [column for column in numeric if column not in chosen and headers[column].label]
+    left = [c for c in others if not (is_named(headers[c].label, options) or is_named(headers[c].full, options))]
+    if figures and not chosen and left == others:
         raise NoPricesError(
             f"There are no prices in {table.origin.name}, only {_listed(table, figures, headers)}. "
             "To read one of those, name it in option value_column."
         )
-    if others := [column for column in numeric if column not in chosen and headers[column].label]:
+    if chosen and left:
         account.tell(
             "price-column",
-            f"Prices were taken from {_listed(table, chosen, headers)}, and not from "
-            f"{_listed(table, others, headers)}. Option value_column sets another.",
+            f"Prices were taken from {_listed(table, list(chosen), headers)}, and not from "
+            f"{_listed(table, left, headers)}. Option value_column sets another.",
         )
-    return chosen
+    found = {figures[n]: what for n, what in by_name(labels).items()} | found if left else {}
+    reasons = {headers[c].label: other_figure(headers[c].label) or found.get(c, "") for c in left}
+    tell_left_out({label: what for label, what in reasons.items() if what}, account)
+    return Figures(list(chosen), others, len(best) == 1)
+
+
+def _no_prices(
+    columns: list[Column], volumes: list[Column], headers: dict[Column, Header], sample: Sample
+) -> dict[Column, str]:
+    labels = [headers[column].label for column in columns]
+    found = by_name(labels)
+    if len(found) == len(labels) or not all(labels):
+        return {}
+    if sample.is_named or volumes:  # other columns are judged as series, over all their files
+        lines, amounts = ([column.numbers[sample.rows] for column in some] for some in (columns, volumes))
+        found = by_numbers(labels, lines, sample.times, found, amounts)
+    return {columns[n]: what for n, what in found.items()}
 
 
 def _listed(table: Table, columns: list[Column], headers: dict[Column, Header]) -> str:
@@ -58,7 +104,7 @@ def _is_numeric(table: Table, column: Column, header: Header, rows: Ints, accoun
     if counts[NUMBER] and 2 * counts[NUMBER] >= counts[TEXT]:
         return True
     title = f"'{header.label}'" if header.label else table.origin.line(column.index)
-    if is_no_price(header.label):
+    if is_no_price(header.label) or named_figure(header.label):
         return False
     if counts[TEXT]:
         row = rows[np.argmax(column.kinds[rows] == TEXT)]
@@ -69,7 +115,8 @@ def _is_numeric(table: Table, column: Column, header: Header, rows: Ints, accoun
                 "If it holds prices, write them as plain numbers.",
             )
     elif header.label and not counts[NUMBER + 1 :].any() and not is_field(header.label):
-        account.tell("empty-column", f"There are no prices under {title} in {table.origin.name}.")
+        error = f", only errors such as {table.cell(rows[0], column)}" if len(column.errors_in(rows[:1])) else ""
+        account.tell("empty-column", f"There are no prices under {title} in {table.origin.name}{error}.")
     return False
 
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
 
+from xlcal.prices.reading.step3_tables import non_prices
 from xlcal.prices.reading.words import CURRENCIES, PRICE_WORDS, UNIT_WORDS, Words, plain
 
 # The first that a label has gives its rank, and the lowest rank is taken.
@@ -26,12 +27,15 @@ _FILLERS = rf"{UNIT_WORDS}|daily|day|s|today|trade|official|plus|of|the|in|us|vo
 _FIELD_WORDS = re.compile(rf"(?<!\S)(?:{'|'.join(pattern for _, pattern in _FIELDS)}|{_FILLERS})(?!\S)")
 _is_market_alone = Words(r"^(?:(?:ahead|real|time|da|dam|rt|rtm|spot|hr|hourly|obs|data|quote|assessment)(?: |$))*$")
 
+_CHANGES = r"chg|change[sd]?|pct|percent\w*|returns?|^var$|variation|variacion|\w*anderung"
+_COUNTS = r"oi|open ?int\w*|op int|deals|trades|counterparties|companies"
+_PARTS = "congestion|cong|loss(?:es)?|mcc|mlc|mcl|mce|mghg|system energy|energy component|^energy$"
+_is_change, _is_count, _is_part, _is_bid = map(Words, (_CHANGES, _COUNTS, _PARTS, "bid|ask|offer"))
 _is_other_figure = Words(
-    r"chg|change[sd]?|pct|percent\w*|returns?|^var$|variation|variacion|\w*anderung|ids?|ptid|\w*nodeid|version"
-    r"|oi|open ?int\w*|op int|turnover|umsatz|deals|trades|counterparties|companies|count|number|nr|#(?! \d)"
-    r"|congestion|cong|loss(?:es)?|mcc|mlc|mcl|mce|mghg|system energy|energy component|volatility|dividends?|splits"
+    rf"{_CHANGES}|{_COUNTS}|{_PARTS}|ids?|ptid|\w*nodeid|version|turnover|umsatz|count|number|nr|#(?! \d)"
+    r"|volatility|dividends?|splits"
     r"|flag|efp|efs|block volume|^(?:no|num|n|pos|group|row|unnamed 0|runno|intervention|code|sequence)$"
-    r"|^(?:energy|net|voltage|strike)$"
+    r"|^(?:net|voltage|strike)$"
     r"|^(?:year|month|day|week|weekday|quarter|day of week|dow|jahr|monat|(?:contract|delivery) (?:year|month))$",
     unless=r"(?:number|#) \d+",
 )
@@ -43,6 +47,17 @@ _is_energy = Words("^(?:(?:total|cleared|traded|buy|sell) )?[kmg]wh?$")  # a pri
 @lru_cache(maxsize=4096)
 def is_no_price(label: str) -> bool:
     return _is_other_figure(label) or _is_volume(label) or _is_share(label)
+
+
+def other_figure(label: str) -> str:
+    """What it is, if it is a figure that one might take for a price. An id or a year is not."""
+    if _is_volume(label) or _is_energy(label) or _is_count(label):
+        return non_prices.VOLUME
+    if _is_change(label) or _is_share(label):
+        return non_prices.RETURN
+    if _is_part(label):
+        return non_prices.NODAL_PART
+    return "a bid or offer" if _is_bid(label) else non_prices.named_figure(label) or non_prices.load_or_weather(label)
 
 
 @lru_cache(maxsize=4096)

@@ -1,16 +1,29 @@
 """Dates that have no column of their own: their parts stand apart, or one day stands in the title."""
 
+import re
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from xlcal.arrays import Floats
-from xlcal.prices.reading.grid import Grid, grid_of
-from xlcal.prices.reading.step2_cells.columns import DATE, NUMBER, TEXT, Column, read_column
+from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.grid import Grid, Origin, grid_of
+from xlcal.prices.reading.step2_cells.columns import (
+    BLANK,
+    DATE,
+    HOUR_LABEL,
+    NUMBER,
+    TEXT,
+    Column,
+    label_of,
+    read_column,
+)
 from xlcal.prices.reading.step2_cells.date_numbers import FIRST_DAY, LAST_DAY
-from xlcal.prices.reading.step2_cells.date_spellings import named_month
+from xlcal.prices.reading.step2_cells.date_spellings import date_spelling, named_month
 from xlcal.prices.reading.step2_cells.hour_spellings import read_hour
-from xlcal.prices.reading.words import Words, says_hour, says_period
+from xlcal.prices.reading.words import Words, plain, says_hour, says_period
 
 _HEADINGS = (
     Words("^(?:year|yr|yyyy|jahr|annee|ano|anno)$"),
@@ -18,7 +31,19 @@ _HEADINGS = (
     Words("^(?:day|dd|tag|jour|dia|giorno)$"),
 )
 _RANGES = ((1970 + FIRST_DAY // 365, 1970 + LAST_DAY // 366), (1, 12), (1, 31))
-_TITLE_ROWS = 15
+_TITLE_ROWS = 30
+_MOST_COLUMNS = 2000
+_DATE_IN_TEXT = re.compile(
+    r"(?<![\d.])(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)"
+    r"|\d\d?(?:st|nd|rd|th|\.)?[- ](?:de )?[^\W\d]{3,10}\.?[- ,]+(?:de )?\d{4}"
+    r"|[^\W\d]{3,10}\.? \d\d?(?:st|nd|rd|th)?,? \d{4})(?!\d)"
+)
+_ISSUED = 2
+_says_delivery_day = Words(r"deliver\w*|flow|liefer\w*|operating|entrega|livraison|consegna|for|fur|pour|para")
+_says_issue = Words(
+    r"issued?|publi\w+|created|generated|printed|exported|download\w*|updated?|retrieved|run|report date|as of"
+    r"|trad\w+ (?:date|day)|auction date|emision|emissao|erstellt|stand|handelstag"
+)
 
 
 def with_parts_joined(columns: list[Column]) -> list[Column]:
@@ -71,19 +96,64 @@ def years_by_months(grid: Grid, columns: list[Column]) -> Grid | None:
     return grid_of(cells, origin)
 
 
-def with_date_from_title(columns: list[Column]) -> list[Column]:
-    """For the hours of one day, under a title cell that holds its date: the columns, and one more with that date."""
-    dates = [(column, int(row)) for column in columns for row in np.flatnonzero(column.holds(DATE))[:2]]
-    if len(dates) != 1 or dates[0][1] > _TITLE_ROWS:
-        return columns
-    column, row = dates[0]
-    for header in range(row + 1, min(row + _TITLE_ROWS, len(column.kinds) - 1)):
-        labels = [other.label(header) for other in columns if other.kinds[header] != NUMBER]
-        if sum(map(bool, map(read_hour, labels))) > 20 or any(says_hour(x) or says_period(x) for x in labels):
-            below = np.any([other.holds(NUMBER) for other in columns], axis=0)
-            below[: header + 1] = False
-            added = read_column(
-                column.index, np.where(below, np.array(column.cells[row], object), np.array(None)), None
-            )
-            return [added, *(replace(c, kinds=np.where(c.holds(DATE), TEXT, c.kinds)) for c in columns)]
-    return columns
+def with_date_from_title(columns: list[Column], origin: Origin, account: Account) -> list[Column] | None:
+    """For the hours of one day, under a title that holds its date: the columns, and one more with that date."""
+    if len(columns) > _MOST_COLUMNS:
+        return None
+    header = next(
+        (row for row in range(1, min(_TITLE_ROWS, len(columns[0].kinds) - 1)) if _heads_hours(columns, row)), 0
+    )
+    below = np.any([column.holds(NUMBER) for column in columns], axis=0)
+    below[: header + 1] = False
+    if any((column.holds(DATE) & below).any() for column in columns):
+        return None
+    dates = sorted((date for row in range(header) for date in _title_dates(columns, row)), key=lambda date: date.rank)
+    if not dates or len({label_of(date.cell) for date in dates if date.rank == dates[0].rank}) > 1:
+        return None
+    rank, cell, row, column = dates[0]
+    if rank == _ISSUED and column.kinds[row] != DATE:
+        return None
+    if len(dates) > 1 or rank == _ISSUED or column.kinds[row] != DATE:
+        message = f"The prices were dated {label_of(cell)}, going by the title in {origin.place(row, column.index)}."
+        account.tell("date-from-title", message)
+    added = read_column(column.index, np.where(below, np.array(cell, object), np.array(None)), None)
+    return [added, *(replace(c, kinds=np.where(c.holds(DATE), TEXT, c.kinds)) for c in columns)]
+
+
+def _heads_hours(columns: list[Column], row: int) -> bool:
+    """It has the hours, or says that a column has them."""
+    labels = [column.label(row) for column in columns if column.kinds[row] not in (BLANK, NUMBER)]
+    numbers = [column.numbers[row] for column in columns if column.kinds[row] == NUMBER][:23]
+    if numbers in (list(range(23)), list(range(1, 24))) or sum(map(bool, map(read_hour, labels))) > 20:
+        return True
+    return any(
+        says_hour(label := column.label(row)) or says_period(label) or column.kinds[row + 1] == HOUR_LABEL
+        for column in columns
+        if column.kinds[row] == TEXT and {NUMBER, HOUR_LABEL} & set(column.kinds[row + 1 : row + 4].tolist())
+    )
+
+
+class _TitleDate(NamedTuple):
+    rank: int  # the day of delivery comes first, and the day of issue last
+    cell: object
+    row: int
+    column: Column
+
+
+def _title_dates(columns: list[Column], row: int) -> Iterator[_TitleDate]:
+    before = ""
+    for column in columns:
+        label = column.label(row)
+        if column.kinds[row] == DATE:
+            yield _TitleDate(_rank(before), column.cells[row], row, column)
+        start = 0
+        for match in _DATE_IN_TEXT.finditer(label) if column.kinds[row] == TEXT else ():
+            rank, start = _rank(label[start : match.start()]), match.end()
+            if date_spelling(re.sub(r"\d", "9", match[0])):
+                yield _TitleDate(rank, match[0], row, column)
+        before = label if column.kinds[row] == TEXT and not start else ""
+
+
+def _rank(words_before: str) -> int:
+    near = " ".join(plain(words_before[-200:]).split()[-4:])
+    return 0 if _says_delivery_day(near) else _ISSUED if _says_issue(near) else 1

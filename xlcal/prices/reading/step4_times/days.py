@@ -22,14 +22,13 @@ from xlcal.prices.reading.step2_cells.date_numbers import (
     numbers_as_times,
     without_rounding,
 )
-from xlcal.prices.reading.step2_cells.date_spellings import DateSpelling
+from xlcal.prices.reading.step2_cells.date_spellings import DateSpelling, full_years
 from xlcal.prices.reading.step2_cells.hour_spellings import mark_of
 from xlcal.prices.reading.zones import HOUR
 
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
 _NAMES = {DAY_FIRST: "day first", MONTH_FIRST: "month first", YEAR_FIRST: "year first"}
 NO_OFFSET = 10**9
-_LAST_SHORT_YEAR = 68  # as POSIX has it: 69 is 1969
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,17 +113,13 @@ def _facts(
     return facts
 
 
-def _full(year: Ints) -> Ints:
-    return np.where(year > _LAST_SHORT_YEAR, 1900, 2000) + year
-
-
 def _days(spelling: DateSpelling, parts: dict[str, Ints]) -> Ints:
-    year = _full(parts["year"]) if spelling.has_short_year else parts["year"]
+    year = full_years(parts["year"]) if spelling.has_short_year else parts["year"]
     if "first" not in parts:
         ones = np.ones_like(year)
         return days_of(year, parts.get("month", spelling.month * ones), parts.get("day", ones))
     first, second = parts["first"], parts["next"]
-    year_first = days_of(_full(first), second, parts["year"] * spelling.has_short_year)
+    year_first = days_of(full_years(first), second, parts["year"] * spelling.has_short_year)
     return np.array([days_of(year, second, first), days_of(year, first, second), year_first])
 
 
@@ -166,6 +161,12 @@ def settle_days(columns: Sequence[Dates], hourly: bool, dayfirst: bool | None) -
     for dates, order in zip(columns, orders, strict=True):
         _refuse_swapped(dates, dates.readings[order])
     return [dates.readings[order] for dates, order in zip(columns, orders, strict=True)], notes
+
+
+def check_own_order(dates: Dates, dayfirst: bool | None) -> None:
+    """Refuses a column that is at odds with itself, whatever the other columns say."""
+    if (order := _own_order(dates, dayfirst)) is not None:
+        _refuse_swapped(dates, dates.readings[order])
 
 
 def _differ(dates: Dates) -> bool:

@@ -1,13 +1,14 @@
 """Hours and periods of the day, in columns of their own or as the headers of a day's prices."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from xlcal.arrays import Bools, Ints
 from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_DAY
+from xlcal.prices.reading.asked import Fault, RowFault
 from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import BLANK, HOUR_LABEL, NUMBER, TEXT, Column
 from xlcal.prices.reading.step2_cells.date_numbers import without_rounding
@@ -17,6 +18,7 @@ from xlcal.prices.reading.words import HOUR_WORDS, Words, says_end, says_hour, s
 from xlcal.prices.reading.zones import ABBREVIATIONS, HOUR
 
 _PERIODS = {25: HOUR, 50: HOUR // 2, 100: HOUR // 4, 300: HOUR // 12}  # by the most that a day can have
+PERIOD_LENGTHS = tuple(_PERIODS.values())
 _WHOLE_DAYS = (23, 24, 25, 46, 48, 50, 92, 96, 100)
 _FEWEST_PERIODS = 20
 _LAST_HHMM, _LAST_HHMMSS = 2500, 240_000
@@ -35,7 +37,8 @@ class Clock:
     seconds: Ints  # from midnight to the start of each interval
     marks: Ints
     moved: int  # the length of an interval, if the labels were its ends
-    remark: str = ""  # what was assumed
+    period: int = 0  # the length of the periods, if the labels only count them
+    numbers: str = ""  # an example of such labels, if nothing in them says that they count from 1
 
 
 def hour_columns(table: Table, dated: Bools) -> list[Column]:
@@ -73,21 +76,20 @@ def _is_delivery_period(column: Column, dated: Bools) -> bool:
     return len(np.unique(numbers)) < _FEWEST_PERIODS
 
 
-def read_clock(table: Table, columns: list[Column], rows: Ints) -> Clock:
+def read_clock(table: Table, columns: list[Column], rows: Ints, faults: list[RowFault]) -> Clock:
     """From the best column of hours and, if another divides the hour, from that one too."""
     main, *others = sorted(columns, key=lambda column: _preference(column, rows))
-    codes, hours = _hours(table, main, rows)
+    codes, hours = _hours(table, main, rows, faults)
     clock = clock_of(hours, main.heading, table.cell(rows[0], main))
-    seconds, marks, moved = clock.seconds[codes], clock.marks[codes], clock.moved
-    for other in others if not (seconds % HOUR).any() else ():
-        numbers = np.nan_to_num(other.numbers[rows]).astype(np.int64)
+    seconds, marks = clock.seconds[codes], clock.marks[codes]
+    for other in others if not (clock.seconds % HOUR).any() else ():
+        numbers = np.nan_to_num(other.numbers[rows], nan=says_period(other.heading)).astype(np.int64)
         if says_minute(other.heading) and 0 < numbers.max() <= 60:
-            if numbers.min() > 0 and numbers.max() == 60:
-                return Clock(seconds + (numbers - numbers.min()) * 60, marks, 0, clock.remark)
-            return Clock(seconds + numbers * 60, marks, 0, clock.remark)
+            first = numbers.min() if numbers.max() == 60 else 0
+            return Clock(seconds + (numbers - first) * 60, marks, 0, 0, clock.numbers)
         if says_period(other.heading) and numbers.min() >= 1 and numbers.max() in (2, 4, 6, 12):
-            return Clock(seconds + (numbers - 1) * (HOUR // numbers.max()), marks, 0, clock.remark)
-    return Clock(seconds, marks, moved, clock.remark)
+            return Clock(seconds + (numbers - 1) * (HOUR // numbers.max()), marks, 0, 0, clock.numbers)
+    return replace(clock, seconds=seconds, marks=marks)
 
 
 def _preference(column: Column, rows: Ints) -> tuple[bool, bool, bool, bool]:
@@ -96,16 +98,21 @@ def _preference(column: Column, rows: Ints) -> tuple[bool, bool, bool, bool]:
     return divides, bool(re.search("utc|gmt", heading.lower())), not is_clock, says_end(heading)
 
 
-def _hours(table: Table, column: Column, rows: Ints) -> tuple[Ints, list[Hour]]:
+def _hours(table: Table, column: Column, rows: Ints, faults: list[RowFault]) -> tuple[Ints, list[Hour]]:
     codes, labels = column.labels(rows)
     hours = hours_of(labels)
-    if unread := [code for code, hour in enumerate(hours) if hour is None]:
-        row = rows[np.argmax(codes == unread[0])]
+
+    def fault(position: int) -> Fault:
+        row = rows[position]
         what = f"{table.place(row, column)} is empty" if column.kinds[row] == BLANK else table.cell(row, column)
-        raise InputError(
-            f"A price has no hour that can be read: {what}. Write an hour such as 14 or 14:00, or delete the row."
-        )
-    return codes, [hour for hour in hours if hour]
+        remedy = "Write an hour such as 14 or 14:00, or delete the row."
+        return Fault(f"A price has no hour that can be read: {what}.", remedy)
+
+    if (stand_in := next(filter(None, hours), None)) is None:
+        raise InputError(str(fault(0)))
+    if None in hours:
+        faults.append(RowFault(np.array([hour is None for hour in hours])[codes], fault))
+    return codes, [hour or stand_in for hour in hours]
 
 
 def hours_of(labels: list[str]) -> list[Hour | None]:
@@ -146,10 +153,8 @@ def clock_of(hours: list[Hour], heading: str, example: str) -> Clock:
         from_one = min(numbers) > 0 and not (starts and length == HOUR and max(numbers) < 24)
         if min(numbers) == 0 and ends and length == HOUR:
             return Clock(np.array(numbers) * HOUR - HOUR + seconds, marks, HOUR)
-        remark = ""
-        if from_one and not ends:
-            remark = f"Numbers such as {example} were read as periods of {length // 60} minutes, the first from 00:00."
-        return Clock((np.array(numbers) - from_one) * length + seconds, marks, length * from_one, remark)
+        period, example = 0 if seconds.any() else length, f"Numbers such as {example}" * (from_one and not ends)
+        return Clock((np.array(numbers) - from_one) * length + seconds, marks, length * from_one, period, example)
     seconds += np.array([(hour.number or 0) * HOUR for hour in hours])
     if seconds.max() > 25 * HOUR:
         raise InputError(f"The hours from {example} on run past the end of a day. Write them as 1 to 24, or as 14:00.")

@@ -1,4 +1,4 @@
-"""A grid to outlines: each table with its column of dates, its hours and its dated rows."""
+"""A table to its outline: its column of dates, its hours and its dated rows."""
 
 from dataclasses import dataclass, replace
 
@@ -8,10 +8,10 @@ from xlcal.arrays import Ints
 from xlcal.options import Options
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
-from xlcal.prices.reading.grid import Grid, NoPricesError
+from xlcal.prices.reading.grid import NoPricesError
 from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import BLANK, NUMBER, Column, called
-from xlcal.prices.reading.step3_tables.layouts import Table, find_tables
+from xlcal.prices.reading.step3_tables.layouts import Table
 from xlcal.prices.reading.step3_tables.sections import Body, find_body
 from xlcal.prices.reading.step4_times.days import Dates, read_dates
 from xlcal.prices.reading.step4_times.hours import hour_columns, hours_across
@@ -42,17 +42,14 @@ class Outline:
         return [column.label(row) for row in self.body.sections[0].headers[:1] for column in self.table.columns]
 
 
-def outline(grid: Grid, options: Options, account: Account) -> list[Outline]:
-    found = []
-    for table in find_tables(grid, options):
-        dates = choose_dates(table, options, account)
-        hours = hour_columns(table, table.dated[dates])
-        if body := find_body(table, dates, hours, account):
-            body = _without_hourly_totals(table, body, hours, account)
-            found.append(Outline(table, body, read_dates(dates, table.origin, body.date_rows), hours))
-    if not found:
-        raise no_prices(grid.origin.name)
-    return found
+def outline(table: Table, options: Options, account: Account) -> Outline | None:
+    """None if no date has a number beside it."""
+    dates = choose_dates(table, options, account)
+    hours = hour_columns(table, table.dated[dates])
+    if not (body := find_body(table, dates, hours, account)):
+        return None
+    body = _without_hourly_totals(table, body, hours, account)
+    return Outline(table, body, read_dates(dates, table.origin, body.date_rows), hours)
 
 
 def no_prices(source: str) -> NoPricesError:

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from xlcal.arrays import Bools, Ints
-from xlcal.errors import InputError
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import RowFault
 from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step2_cells.columns import NUMBER, Column
-from xlcal.prices.reading.step2_cells.date_numbers import NO_DAY
 from xlcal.prices.reading.step2_cells.hour_spellings import mark_of
 from xlcal.prices.reading.step3_tables.layouts import Table
 from xlcal.prices.reading.step3_tables.sections import Body
@@ -39,6 +38,8 @@ class Stamps:
     offsets: Ints  # from UTC, or NO_OFFSET
     marks: Ints  # a change of mark sets the second pass through an autumn hour apart
     moved: int = 0  # the seconds taken off times that were written as ends
+    period: int = 0  # the length that was given to periods that are only counted
+    numbers: str = ""  # an example of those, for a note
     zones: tuple[str, ...] = ()  # that the source points to
     likely_zones: tuple[str, ...] = ()  # to try first, if a clock change shows
 
@@ -51,8 +52,21 @@ class Stamps:
         return bool((self.offsets != NO_OFFSET).all())
 
     def at(self, which: Ints | Bools | slice) -> "Stamps":
-        days, seconds, offsets, marks = (part[which] for part in (self.days, self.seconds, self.offsets, self.marks))
+        days = self.days[which]
+        seconds, offsets, marks = (
+            part[which] if part.strides[0] else np.broadcast_to(part[:1], len(days))
+            for part in (self.seconds, self.offsets, self.marks)
+        )
         return replace(self, days=days, seconds=seconds, offsets=offsets, marks=marks)
+
+    def packed(self) -> "Stamps":
+        """The same in less memory, since each of thousands of series may take a copy."""
+        seconds, offsets = _packed(self.seconds, "i4"), _packed(self.offsets, "i4")
+        return replace(self, seconds=seconds, offsets=offsets, marks=_packed(self.marks, "i1"))
+
+
+def _packed(numbers: Ints, kind: str) -> Ints:
+    return numbers.astype(kind) if np.ptp(numbers) else np.broadcast_to(numbers[0], len(numbers))
 
 
 def plain_stamps(local: Ints) -> Stamps:
@@ -66,13 +80,13 @@ def flag_columns(table: Table, rows: Ints) -> list[Column]:
     return [column for column in flags if len(column.labels(rows)[1]) <= 4]
 
 
-def read_stamps(table: Table, body: Body, dates: Dates, days: Ints, hours: list[Column], account: Account) -> Stamps:
-    if (days == NO_DAY).any():
-        raise InputError(f"{dates.cell(int(np.argmax(days == NO_DAY)))} is not a date that exists. Put it right.")
+def read_stamps(
+    table: Table, body: Body, dates: Dates, days: Ints, hours: list[Column], faults: list[RowFault], account: Account
+) -> Stamps:
     stamps = Stamps(days, dates.seconds, dates.offsets, dates.marks)
     headings = [dates.column.heading]
     if hours and len(distinct(dates.seconds)) < 3:
-        stamps = on_clock(stamps, read_clock(table, hours, body.rows), account)
+        stamps = on_clock(stamps, read_clock(table, hours, body.rows, faults))
         headings += [column.heading for column in hours[:1] if len(hours) == 1]
     elif dates.is_intraday:
         stamps = _moved_to_starts(stamps, dates, account)
@@ -89,12 +103,10 @@ def read_stamps(table: Table, body: Body, dates: Dates, days: Ints, hours: list[
     )
     if not (stamps.offsets != NO_OFFSET).any() and (offset := _offset_in(" ".join(headings))) is not None:
         stamps = replace(stamps, offsets=np.full(len(days), offset))
-    return _with_other_dates(stamps, table, dates) if stamps.seconds.any() else stamps
+    return (_with_other_dates(stamps, table, dates) if stamps.seconds.any() else stamps).packed()
 
 
-def on_clock(stamps: Stamps, clock: Clock, account: Account) -> Stamps:
-    if clock.remark:
-        account.tell("periods", clock.remark)
+def on_clock(stamps: Stamps, clock: Clock) -> Stamps:
     likely = ("Europe/London",) if clock.moved == HOUR // 2 else ()  # where half-hours are numbered
     return replace(
         stamps,
@@ -102,6 +114,8 @@ def on_clock(stamps: Stamps, clock: Clock, account: Account) -> Stamps:
         offsets=np.full(len(clock.seconds), NO_OFFSET),
         marks=stamps.marks | clock.marks,
         moved=clock.moved,
+        period=clock.period,
+        numbers=clock.numbers,
         likely_zones=likely,
     )
 
@@ -112,7 +126,8 @@ def _moved_to_starts(stamps: Stamps, dates: Dates, account: Account) -> Stamps:
         return stamps
     length = interval_of(local)
     if not (says_end(heading) or "ending" in dates.words or stamps.seconds.max() >= SECONDS_PER_DAY):
-        whole_days = local.min() % SECONDS_PER_DAY == length and local.max() % SECONDS_PER_DAY == 0
+        first = interval_of(distinct(local)[:24])  # the length may change later
+        whole_days = local.min() % SECONDS_PER_DAY in (length, first) and local.max() % SECONDS_PER_DAY == 0
         if not whole_days or stamps.are_absolute or says_utc(heading) or dates.origin.exact_times:
             return stamps
         account.warn(

@@ -51,7 +51,7 @@ def _spring(fit: Fit, piece: Piece, day: Ints, local: Ints, change: Change) -> N
     elif moved and not ((start <= ends) & (ends < end)).any():  # ends, as the clock showed them
         fit.moments[day] = local - np.where(ends >= end, change.after, change.before)
         fit.support += 1
-    elif moved and seconds.max() + moved == SECONDS_PER_DAY - HOUR:  # hours 1 to 23
+    elif moved and seconds.max() < SECONDS_PER_DAY - HOUR <= seconds.max() + moved:  # hours 1 to 23
         fit.moments[day] = local - change.before
         fit.support += 1
     else:

@@ -36,7 +36,7 @@ def _grouped(pieces: Iterable[Piece], key: Callable[[Piece], str]) -> dict[str, 
     return groups
 
 
-def _stem(title: str) -> str:
+def stem(title: str) -> str:
     """A title without the year or month that it covers."""
     words = [word for word in re.findall(r"[^\W\d_]+", title) if not named_month(word) and word.lower() != "q"]
     return " ".join(words)
@@ -47,8 +47,8 @@ def _file(piece: Piece) -> str:
 
 
 _KEYS: tuple[Callable[[Piece], str], ...] = (
-    lambda piece: _stem(piece.title),
-    lambda piece: _stem(_file(piece)),
+    lambda piece: stem(piece.title),
+    lambda piece: stem(_file(piece)),
     lambda piece: piece.title,
     _file,
     lambda piece: f"{_file(piece)} {piece.title}" if piece.origin.workbook else piece.title,
@@ -71,7 +71,7 @@ def _told_apart(name: str, pieces: list[Piece], times: Times, account: Account) 
                     (account.tell if generic else account.warn)("series-apart", message)
                     return named
     titles = list(dict.fromkeys(piece.title for piece in pieces))
-    if generic and len(set(map(_stem, titles))) > 1:
+    if generic and len(set(map(stem, titles))) > 1:
         message = (
             f"The prices of {some_of(titles)} were joined as one series. If they are not one, give each its own header."
         )
@@ -81,7 +81,7 @@ def _told_apart(name: str, pieces: list[Piece], times: Times, account: Account) 
 
 def _name(name: str, key: str, group: list[Piece], generic: bool) -> str:
     titles = {piece.title for piece in group}
-    title = titles.pop() if len(titles) == 1 and key == _stem(group[0].title) else key
+    title = titles.pop() if len(titles) == 1 and key == stem(group[0].title) else key
     return title if generic and title and not title.startswith(("column ", "row ")) else f"{name} ({title})"
 
 

@@ -1,35 +1,41 @@
 """One time axis for all pieces: plain days, plain local times, or moments in a time zone."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
 from xlcal.arrays import Ints
 from xlcal.errors import InputError
+from xlcal.options import Options
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import Fault, is_needed
 from xlcal.prices.reading.grouping import distinct
 from xlcal.prices.reading.step5_series.clock_changes import fit_zone
 from xlcal.prices.reading.step5_series.pieces import Piece
 from xlcal.prices.reading.zones import HOUR, USUAL_ZONES, changes_between, fixed_zone, offsets_at
 
 
-def settle_times(pieces: Sequence[Piece], timezone: str | None, account: Account) -> tuple[list[Ints], str | None]:
+def settle_times(
+    pieces: Sequence[Piece], options: Options, faults: dict[Piece, Fault], account: Account
+) -> tuple[list[Ints], str | None]:
     """Each piece's times in seconds since 1970, and their zone. Without a zone they are local times."""
-    intraday = [piece for piece in pieces if _is_intraday(piece)]
+    timezone, intraday = options.timezone, [piece for piece in pieces if _is_intraday(piece)]
     if not intraday:
         return [_days(piece, timezone, account) for piece in pieces], None
-    zone = timezone or _zone_of(_unlike(intraday), account)
+    zone = timezone or _zone_for(intraday, options, account)
     if zone is None:
         for piece in intraday:
             if (overlong := piece.stamps.seconds >= SECONDS_PER_DAY).any():
-                raise InputError(
+                faults[piece] = Fault(
                     f"The price in {piece.place(int(np.argmax(overlong)))} is for a 25th hour, but the other hours fit "
-                    "no clock change on that day. Check the hours, or set option timezone."
+                    "no clock change on that day.",
+                    "Check the hours, or set option timezone.",
                 )
         return [piece.stamps.local for piece in pieces], None
-    times = {piece: _moments(piece, zone, account) for piece in intraday}
+    times = {piece: _moments(piece, zone, faults, account) for piece in intraday}
     for piece in pieces:
         if piece not in times:
             days = _days(piece, timezone, account)
@@ -64,6 +70,17 @@ def _days(piece: Piece, timezone: str | None, account: Account) -> Ints:
         )
     account.tell("times-dropped", f"There is one price a day in {piece.origin.name}, so only its dates were kept.")
     return days * SECONDS_PER_DAY
+
+
+def _zone_for(pieces: list[Piece], options: Options, account: Account) -> str | None:
+    """That of all the pieces or, if they do not agree on one, that of the pieces that were asked for."""
+    needed = [piece for piece in pieces if is_needed(piece.name, options)]
+    if 0 < len(needed) < len(pieces):
+        with suppress(InputError):
+            if zone := _zone_of(_unlike(pieces), trial := Account()):
+                account.absorb(trial)
+                return zone
+    return _zone_of(_unlike(needed or pieces), account)
 
 
 def _unlike(pieces: list[Piece]) -> list[Piece]:
@@ -134,19 +151,21 @@ def _on_telling_days(piece: Piece, zones: list[str]) -> Piece:
     return replace(piece, stamps=stamps.at(kept), prices=piece.prices[kept])
 
 
-def _moments(piece: Piece, zone: str, account: Account) -> Ints:
+def _moments(piece: Piece, zone: str, faults: dict[Piece, Fault], account: Account) -> Ints:
     if piece.stamps.are_absolute:
         return piece.stamps.local - piece.stamps.offsets
     fit = fit_zone(piece, zone)
     if fit.impossible is not None:
-        raise InputError(
+        faults[piece] = Fault(
             f"The price in {piece.place(fit.impossible)} is for an hour that the clock of {zone} does not have on "
-            "that day. Delete it, or change option timezone: a clock that never changes is written like Etc/GMT+6."
+            "that day.",
+            "Delete it, or change option timezone: a clock that never changes is written like Etc/GMT+6.",
         )
-    if fit.unordered is not None:
-        raise InputError(
+    elif fit.unordered is not None:
+        faults[piece] = Fault(
             f"The price in {piece.place(fit.unordered)} is for the hour that autumn repeats, and the unsorted rows do "
-            "not show which pass it is. Sort them by time, or add a column 'Repeated hour' with Y beside the second."
+            "not show which pass it is.",
+            "Sort them by time, or add a column 'Repeated hour' with Y beside the second.",
         )
     if fit.counted:
         account.tell("long-day", "The 25 hours of an autumn day were read in the order of their numbers.")
