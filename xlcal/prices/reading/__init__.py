@@ -7,8 +7,8 @@
 | `step4_times`  | an `Outline` of each table, and the `Stamps` of its rows on the source's clock    |
 | `step5_series` | a `Piece` for each run of one series' prices, and from all the pieces a `History` |
 
-All steps share `grid`, `words`, `zones`, `limits`, and the `account` of rows and notes. `frames` is the short way for
-a DataFrame that is already clean.
+All steps share the modules beside this one: the `grid` and its `text_cells`, `words`, `zones`, `grouping`, `limits`,
+what was `asked` for, and the `account` of rows and notes. `frames` is the short way for a DataFrame that is clean.
 """
 
 from collections.abc import Iterator, Sequence

@@ -75,4 +75,4 @@ def _names(texts: tuple[str, ...], bare: bool) -> frozenset[str]:
 
 
 def _key(name: str) -> str:
-    return re.sub("[\"']", "", name).strip().casefold()
+    return re.sub("[\"'“”‘’]", "", name).strip().casefold()  # a quoted name may have been parted at its commas

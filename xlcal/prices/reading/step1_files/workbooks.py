@@ -12,6 +12,7 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
+from xlcal.option_values import unquoted
 from xlcal.prices.reading.grid import UNCALCULATED, Grid, Objects, Origin, objects_of, sheet_places
 from xlcal.prices.reading.limits import MOST_CELLS, MOST_UNPACKED_BYTES, MOST_WORKBOOK_CELLS, Tally, check_size
 from xlcal.prices.reading.step1_files.survey_others import survey_ods, survey_xls, survey_xlsb
@@ -50,7 +51,9 @@ def workbook_grids(
 def is_wanted(title: str, wanted: tuple[str, ...]) -> bool:
     """A comma may part two names, or belong to one."""
     names = [*wanted, *(part for item in wanted for part in item.split(","))]
-    return title.strip().casefold() in {name.strip().casefold() for name in names}
+    return title.strip().casefold() in {
+        spelling.strip().casefold() for name in names for spelling in (name, unquoted(name))
+    }
 
 
 def locked(name: str) -> InputError:

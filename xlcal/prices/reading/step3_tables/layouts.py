@@ -6,22 +6,20 @@ from itertools import pairwise
 
 import numpy as np
 
-from xlcal.arrays import Bools, Ints
+from xlcal.arrays import Bools
 from xlcal.errors import InputError, some_of
 from xlcal.options import Options
-from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.grid import Grid, NoPricesError, Origin
 from xlcal.prices.reading.limits import MOST_SERIES, check_size
 from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, HOUR_LABEL, NUMBER, TEXT, Column, called, read_column
-from xlcal.prices.reading.step2_cells.date_numbers import NO_DAY, dated_cells, is_headed_as_time, numbers_as_times
+from xlcal.prices.reading.step2_cells.date_numbers import dated_cells
+from xlcal.prices.reading.step3_tables.date_columns import are_dates_beside, date_columns
 from xlcal.prices.reading.step3_tables.price_fields import is_no_price
 from xlcal.prices.reading.step3_tables.scattered_dates import with_date_from_title, with_parts_joined, years_by_months
-from xlcal.prices.reading.words import Words, plain, says_delivery, says_end, says_other_date, says_price, says_time
+from xlcal.prices.reading.words import plain, says_delivery, says_end, says_other_date
 
-_says_node = Words(r"\w*node|bus|location|point|station|meter")
 _MOST_TITLE_DATES = 4
-_SAMPLE = 5000  # cells
 _MOST_ROWS_ABOVE = 40  # a row of dates
 
 
@@ -66,20 +64,20 @@ def find_tables(grid: Grid, options: Options, account: Account) -> list[Table]:
     columns = _columns(grid, options)
     if not columns:
         raise NoPricesError(f"There is nothing in {grid.origin.name}. Give dates and prices.")
-    dated = _dated(columns)
+    dated = date_columns(columns)
     has_few = all(cells.sum() <= _MOST_TITLE_DATES for cells in dated.values())
     if has_few and (titled := with_date_from_title(columns, grid.origin, account)):
-        columns, dated = titled, _dated(titled)
+        columns, dated = titled, date_columns(titled)
     elif not grid.origin.turned and _dates_run_across(grid, columns, dated, options):
         grid = grid.turned()
         columns = _columns(grid, options)
-        dated = _dated(columns)
+        dated = date_columns(columns)
     columns = _with_text_headed(columns, dated)
     if all(cells.sum() < 2 for cells in dated.values()):
         if listed := years_by_months(grid, columns):
             return find_tables(listed, options, account)
         columns = with_parts_joined(columns)
-        dated = _dated(columns)
+        dated = date_columns(columns)
     if options.time_column:
         dated |= _insisted(options.time_column, columns, grid.origin)
     if not dated:
@@ -117,7 +115,7 @@ def _columns(grid: Grid, options: Options) -> list[Column]:
 
 def _with_text_headed(columns: list[Column], dated: dict[Column, Bools]) -> list[Column]:
     """In a column of text the header looks like any other cell. It is the last above the table's first prices."""
-    figures = [column for column in columns if column not in dated and column.counts[NUMBER] > column.counts[TEXT] / 2]
+    figures = {column for column in columns if column not in dated and column.counts[NUMBER] > column.counts[TEXT] / 2}
     filled = np.any([column.holds(NUMBER) for column in figures], axis=0) if figures else np.zeros(1, bool)
     if figures and any(cells.sum() > 1 for cells in dated.values()):
         filled &= np.any(list(dated.values()), axis=0)
@@ -129,7 +127,10 @@ def _with_text_headed(columns: list[Column], dated: dict[Column, Bools]) -> list
         labels = [column.label(row).removeprefix("'") for row in undated if column.kinds[row] == TEXT]
         return replace(column, header=labels[0] if labels else "")
 
-    return [c if c in dated or c in figures or c.counts[HOUR_LABEL] > c.counts[TEXT] else headed(c) for c in columns]
+    return [
+        c if c in dated or c in figures or c.header is not None or c.counts[HOUR_LABEL] > c.counts[TEXT] else headed(c)
+        for c in columns
+    ]
 
 
 def _insisted(wanted: str, columns: list[Column], origin: Origin) -> dict[Column, Bools]:
@@ -139,61 +140,6 @@ def _insisted(wanted: str, columns: list[Column], origin: Origin) -> dict[Column
     if not found:
         raise InputError(f"Option time_column is '{wanted}', but that column of {origin.name} has no dates. Change it.")
     return found
-
-
-def _dated(columns: list[Column]) -> dict[Column, Bools]:
-    """The columns of dates. A date in a title or a footer does not make one."""
-    found = {
-        column: cells
-        for column in columns
-        if (cells := dated_cells(column)) is not None and (column.counts[DATE] or not _is_headed_as_number(column))
-    }
-    sure = [column for column in found if column.counts[DATE] > column.counts[NUMBER]]
-    sure = sure or [column for column in found if is_headed_as_time(column)][:1]
-    found = {c: cells for c, cells in found.items() if not sure or c in sure or _are_dates_beside(c, sure[0])}
-    if not found:
-        return {}
-    main = max(found, key=lambda column: found[column].sum())
-    rows = np.flatnonzero(found[main])
-
-    def belongs(column: Column) -> bool:
-        beside = found[column][rows[0] : rows[-1] + 1].sum()
-        texts = column.holds(TEXT)[rows[0] : rows[-1] + 1].sum()
-        return bool(beside >= max(min(2, len(rows)), texts) or found[column].sum() > max(5, column.counts[TEXT]))
-
-    return {column: cells for column, cells in found.items() if column is main or belongs(column)}
-
-
-def _is_headed_as_number(column: Column) -> bool:
-    heading = column.heading
-    return not says_time(heading) and (is_no_price(heading) or says_price(heading) or _says_node(heading))
-
-
-def _are_dates_beside(column: Column, sure: Column, *, may_run: bool = True) -> bool:
-    """Beside sure dates, bare numbers may be ids or prices. Dates are near the sure ones, or run a long way."""
-    days = numbers_as_times(column.numbers[column.holds(NUMBER)][:_SAMPLE])[0]
-    steps = np.sign(np.diff(days := days[days != NO_DAY]))
-    if not len(days) or (
-        may_run
-        and len(steps) >= 20
-        and abs(steps.sum()) == len(steps)
-        and column.counts[NUMBER] == len(column.labels(column.holds(NUMBER))[1])
-    ):
-        return True
-    others = _some_days(sure)
-    reach = 366 * (20 if (may_run and is_headed_as_time(column)) or says_other_date(column.heading) else 1)
-    return not len(others) or bool(others.min() - reach <= days.max() and days.min() <= others.max() + reach)
-
-
-def _some_days(column: Column) -> Ints:
-    """Enough of a column's days, to within a year, to show which years it covers."""
-    days = [numbers_as_times(column.numbers[column.holds(NUMBER)][:: max(len(column.kinds) // _SAMPLE, 1)])[0]]
-    days += [moments // SECONDS_PER_DAY for _, moments in column.moments]
-    for spelling, _, _, digits in column.written_dates:
-        years = spelling.years(digits)
-        days += [(years - 1970) * 365, (years - 1969) * 366]
-    found: Ints = np.concatenate(days)
-    return np.compress(found != NO_DAY, found)
 
 
 def _dates_run_across(grid: Grid, columns: list[Column], dated: dict[Column, Bools], options: Options) -> bool:
@@ -214,7 +160,7 @@ def _dates_run_across(grid: Grid, columns: list[Column], dated: dict[Column, Boo
         if sum(by_index[index] in dated for index in across.tolist()) > max(1, len(across) / 3):
             return False  # a row of tables that stand side by side
         left = [column for column in dated if column.index < across[0]]
-        if line.counts[NUMBER] > line.counts[DATE] and left and not _are_dates_beside(line, left[0], may_run=False):
+        if line.counts[NUMBER] > line.counts[DATE] and left and not are_dates_beside(line, left[0], may_run=False):
             return False
         down = (c for c in dated if c.index < across[0])
         if any(len(c.labels(row + 1 + np.flatnonzero(dated[c][row + 1 :]))[1]) > len(across) / 4 + 1 for c in down):

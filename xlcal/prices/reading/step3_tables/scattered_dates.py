@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from xlcal.arrays import Floats
+from xlcal.arrays import Bools, Floats
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.grid import Grid, Origin, grid_of
 from xlcal.prices.reading.step2_cells.columns import (
@@ -117,7 +117,12 @@ def with_date_from_title(columns: list[Column], origin: Origin, account: Account
         message = f"The prices were dated {label_of(cell)}, going by the title in {origin.place(row, column.index)}."
         account.tell("date-from-title", message)
     added = read_column(column.index, np.where(below, np.array(cell, object), np.array(None)), None)
-    return [added, *(replace(c, kinds=np.where(c.holds(DATE), TEXT, c.kinds)) for c in columns)]
+    return [added, *(_below_title(column, header, below) for column in columns)]
+
+
+def _below_title(column: Column, header: int, below: Bools) -> Column:
+    kinds = np.where(column.holds(DATE), TEXT, column.kinds)
+    return replace(column, kinds=kinds, header=column.label(header) if (kinds[below] == TEXT).all() else None)
 
 
 def _heads_hours(columns: list[Column], row: int) -> bool:

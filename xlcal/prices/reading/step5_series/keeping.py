@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from xlcal.arrays import Floats, Ints
 from xlcal.errors import InputError, some_of
+from xlcal.option_values import quoted
 from xlcal.options import Options
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.asked import Fault, is_named, is_needed
@@ -28,7 +29,7 @@ def kept_series(
         if not sound or (options.series and is_needed(name, options)):
             raise InputError(str(faults[name]))
         if not options.series:
-            others, remedy = some_of([names[n] for n in sound], 3), faults[name].remedy
+            others, remedy = some_of([quoted(names[n]) for n in sound], 3), faults[name].remedy
             raise InputError(
                 f"{faults[name].cause} To go on without {name}, name others in option series: {others}. "
                 f"Or else {remedy[0].lower()}{remedy[1:]}"
