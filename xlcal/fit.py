@@ -12,7 +12,7 @@ from xlcal.errors import InputError, suggestion
 from xlcal.files import PathLike, check_report_destination, write_whole
 from xlcal.notes import Note
 from xlcal.options import Options
-from xlcal.report import check, diagnostics, tables, text
+from xlcal.report import check, diagnostics, spikes, tables, text
 from xlcal.report.layout import lay_out
 from xlcal.report.record import record
 from xlcal.report.sheet import Cell, Report
@@ -32,6 +32,8 @@ _TABLES: dict[str, Callable[[Calibration], Table]] = {
     "removed": diagnostics.removed,
     "outliers": diagnostics.trimming,
     "check": check.check,
+    "spikes": spikes.figures,
+    "spike_list": spikes.listing,
 }
 TABLE_NAMES = (*_TABLES, "notes")
 
@@ -63,6 +65,10 @@ class Fit:
     removed = _frame("removed", "The prices and steps that were left out, and why.")
     outliers = _frame("outliers", "Statistics and volatilities before and after outliers were removed.")
     check = _frame("check", "The model's Black volatility beside the history's, from a day to a year, with a verdict.")
+    spikes = _frame(
+        "spikes", "A row for each series: its spikes' frequency, size and fading, and tests before and after."
+    )
+    spike_list = _frame("spike_list", "Each spike, with its dates and size.")
 
     @property
     def options(self) -> Options:

@@ -25,8 +25,9 @@ AHEAD = dict(sorted({**HORIZONS, "half a year": 182}.items(), key=lambda item: i
 _REFIT_DAYS, _TRADE_DAYS = 91, 13  # 13 visits every day of the week
 _SHORTEST_WINDOW = 3  # months
 _FEWEST_TRADES, _FEWEST_EXPIRIES = 6, 2  # the second counts those that would fit end to end
+_PAPERS = "the paper's"
 _ALTERNATIVES = {
-    "the paper's": ("monthly", "fitted"),
+    _PAPERS: ("monthly", "fitted"),
     "rate=corrected": ("monthly", "corrected"),
     "level=wandering": ("wandering", "fitted"),
 }
@@ -102,6 +103,9 @@ def _settings(options: Options) -> dict[str, Options]:
     """Those in use, and then the main alternatives that differ from them."""
     parsed = {name: Options.parse({"level": level, "rate": rate}) for name, (level, rate) in _ALTERNATIVES.items()}
     others = {name: replace(options, level=one.level, rate=one.rate) for name, one in parsed.items()}
+    if options.spikes != "keep":
+        others[_PAPERS], kept = replace(others[_PAPERS], spikes="keep"), replace(options, spikes="keep")
+        others |= {} if kept == others[_PAPERS] else {"spikes=keep": kept}
     same = next((name for name, other in others.items() if other == options), None)
     return {f"{IN_USE}: {same}" if same else IN_USE: options} | {
         name: other for name, other in others.items() if name != same

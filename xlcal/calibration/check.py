@@ -13,7 +13,7 @@ from xlcal.calibration.factors import FactorFit
 from xlcal.estimation.bounds import normal_score
 from xlcal.estimation.horizons import Path, realised
 from xlcal.periods import DAYS_PER_YEAR, HORIZONS
-from xlcal.valuation import Model
+from xlcal.valuation import Model, Spikes
 from xlcal.valuation.clock import decayed_time
 
 PASSED, TOO_LOW, TOO_HIGH, UNMEASURED = "passed", "too low", "too high", "not measured"
@@ -67,11 +67,16 @@ def days_passed(horizons: tuple[Horizon, ...]) -> int:
     return max((one.days for one in before if one.verdict != UNMEASURED), default=0)
 
 
-def of_fit(fit: FactorFit) -> BlackVols:
+def of_fit(fit: FactorFit, spikes: Spikes | None = None) -> BlackVols:
     """Over all the history's starting dates, for a series that its own fit describes. It spares building a model."""
     level_vol = fit.wandering.level_vol if fit.wandering else 0.0
     variance = fit.factor.counts @ fit.factor.vol**2 / len(fit.steps)
-    return lambda years: np.sqrt(variance * decayed_time(2 * fit.rate.value, years) / years + level_vol**2)
+
+    def black_vols(years: Floats) -> Floats:
+        fading = variance * decayed_time(2 * fit.rate.value, years) + (spikes.variance(years) if spikes else 0.0)
+        return np.asarray(np.sqrt(fading / years + level_vol**2))
+
+    return black_vols
 
 
 def of_model(model: Model, name: str, last_price: pd.Timestamp) -> BlackVols:

@@ -11,6 +11,7 @@ from xlcal.calibration.obstacles import FEWEST_PRICES, obstacle, too_few
 from xlcal.calibration.preparing import Prepared
 from xlcal.calibration.progress import Progress, counted
 from xlcal.calibration.selection import Choice
+from xlcal.calibration.spikes import SpikeFit, separate
 from xlcal.calibration.timeline import Timeline
 from xlcal.calibration.timing import trading_spans
 from xlcal.errors import InputError
@@ -29,6 +30,7 @@ class LeftOut:
     outliers: Steps | None = None
     outlier_residuals: Floats | None = None
     untrimmed: FactorFit | None = None
+    spikes: SpikeFit | None = None
 
 
 def fit_factors(
@@ -40,14 +42,15 @@ def fit_factors(
         return fit
 
     any_prompt = any(choice.index for choice in choices)
+    spikes = separate(prepared, choices, options)
     fits, left_out = [], {}
     for choice in counted(choices, "calibrating", progress):
         rows = _usable_rows(choice, choices, prepared)
         if len(rows) < FEWEST_PRICES:
             cause = too_few(_count_of_prices(len(rows), choice, options), choice.others)
             raise InputError(f"{choice.name}, in {source}, {cause}")
-        fit = _on_rows(choice, rows, prepared, options)
-        left = LeftOut(len(prepared.series[choice.name].rows) - len(rows))
+        left = LeftOut(len(prepared.series[choice.name].rows) - len(rows), spikes=spikes.get(choice.name))
+        fit = _on_rows(choice, rows, prepared, options, left.spikes)
         if options.rolls != "none" and (choice.kind in (SPOT_PROMPT, INDEX) or not any_prompt):
             rolled = _rolled(rows, prepared.timeline, options)
             fit, left = fit.keeping(~rolled), replace(left, rolls=fit.steps[rolled])
@@ -80,11 +83,14 @@ def _count_of_prices(count: int, choice: Choice, options: Options) -> str:
     return f"{f'only {count}' if count else 'no'} price{'s' * (count != 1)}{partner.get(choice.kind, '')}{window}"
 
 
-def _on_rows(choice: Choice, rows: Ints, prepared: Prepared, options: Options) -> FactorFit:
+def _on_rows(choice: Choice, rows: Ints, prepared: Prepared, options: Options, spikes: SpikeFit | None) -> FactorFit:
     observed = prepared.series[choice.name]
+    spans = trading_spans(prepared.timeline, rows) if options.clock == "trading" else None
+    if spikes:  # one longer step crosses each
+        calm = np.flatnonzero(~spikes.spiking)
+        rows, spans = rows[calm], None if spans is None else np.diff(np.append(0, np.cumsum(spans))[calm])
     prices = observed.prices if rows is observed.rows else observed.at(rows)
     values = np.log(prices) if choice.in_logs else prices
-    spans = trading_spans(prepared.timeline, rows) if options.clock == "trading" else None
     steps = partial(prepared.timeline.steps, rows, spans=spans)
     if choice.index is None:
         return FactorFit(choice, options, steps(values))

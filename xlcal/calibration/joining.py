@@ -1,6 +1,6 @@
 """Puts the fitted factors together as one model, with a factor more for each level that wanders."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
@@ -10,18 +10,29 @@ from xlcal.estimation.horizons import Path
 from xlcal.estimation.joint import Correlations, nearest_positive_definite
 from xlcal.estimation.level_correlations import Parts, two_correlations
 from xlcal.estimation.steps import sorted_distinct
-from xlcal.valuation import Model, SeriesModel
+from xlcal.valuation import Model, SeriesModel, Spikes
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, level_name
 
 
 def joined(
-    fits: Sequence[FactorFit], usable: Floats, steps: Correlations, path_of: Callable[[FactorFit], Path]
+    fits: Sequence[FactorFit],
+    usable: Floats,
+    steps: Correlations,
+    path_of: Callable[[FactorFit], Path],
+    spikes: Mapping[str, Spikes],
 ) -> Model:
     """`steps` are the correlations of the residuals, and `usable` the same made positive definite."""
     options, names = fits[0].options, tuple(fit.name for fit in fits)
     levels = {fit.name: level_name(fit.name, names) for fit in fits if fit.wandering}
     series = tuple(
-        SeriesModel(fit.name, fit.choice.kind, fit.rate.value, fit.choice.index, levels.get(fit.name))
+        SeriesModel(
+            fit.name,
+            fit.choice.kind,
+            fit.rate.value,
+            fit.choice.index,
+            levels.get(fit.name),
+            spikes=spikes.get(fit.name),
+        )
         for fit in fits
         if fit.choice.kind != INDEX
     )

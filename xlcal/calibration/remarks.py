@@ -5,6 +5,7 @@ from xlcal.calibration.fit_notes import correlation_notes, factor_notes, size_no
 from xlcal.calibration.price_notes import price_notes
 from xlcal.calibration.rate_notes import rate_notes
 from xlcal.calibration.result import Calibration
+from xlcal.calibration.spike_notes import spike_notes
 from xlcal.calibration.timing import clock_notes, lag_notes
 from xlcal.notes import Note
 
@@ -16,6 +17,7 @@ def notes_on(calibration: Calibration) -> tuple[Note, ...]:
         *calibration.reading.notes,
         *calibration.prepared.notes,
         *size_notes(calibration),
+        *spike_notes(calibration),
     ]
     notes += [note for fit in calibration.each("checking the rate of") for note in rate_notes(fit)]
     notes += [note for fit in calibration.factors for note in price_notes(calibration, fit)]

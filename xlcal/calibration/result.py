@@ -16,6 +16,7 @@ from xlcal.calibration.joining import joined
 from xlcal.calibration.preparing import Prepared, prepare
 from xlcal.calibration.progress import Progress, counted, quiet
 from xlcal.calibration.selection import choose
+from xlcal.calibration.spikes import SpikeFit
 from xlcal.calibration.timeline import Timeline
 from xlcal.calibration.timing import retimed
 from xlcal.estimation.horizons import Path
@@ -106,7 +107,10 @@ class Calibration:
         )
 
     def path(self, fit: FactorFit) -> Path:
-        """What a holder lived through: with the outliers, but without the gaps at a contract's rolls."""
+        """What a holder lived through: with outliers and spikes, but without the gaps at a contract's rolls."""
+        return self._base_path(self.unseparated.factors[self.names.index(fit.name)] if self.spikes else fit)
+
+    def _base_path(self, fit: FactorFit) -> Path:
         if fit.spot:
             observed = self.prepared.series[fit.name]
             return Path(self.timeline.ticks[observed.rows], np.log(observed.prices))
@@ -122,7 +126,7 @@ class Calibration:
 
     def _black_vols(self, fit: FactorFit) -> check.BlackVols:
         if not fit.choice.index:
-            return check.of_fit(fit)
+            return check.of_fit(fit, self.spikes[fit.name].model if self.spikes else None)
         # Listed rolls need not cover the dates tried, and a rule gives the same variance over a year.
         alone = self.in_order([fit.name, fit.choice.index]).unchecked_model
         alone = alone if isinstance(alone.rolls, str) else replace(alone, rolls="month")
@@ -130,12 +134,23 @@ class Calibration:
 
     @cached_property
     def unchecked_model(self) -> Model:
-        return joined(self.factors, self.usable_correlations, self.correlations, self.path)
+        spikes = {name: found.model for name, found in self.spikes.items()}
+        return joined(self.factors, self.usable_correlations, self.correlations, self._base_path, spikes)
 
     @cached_property
     def model(self) -> Model:
         passed = {name: check.days_passed(horizons) for name, horizons in self.checks.items()}
         return replace(self.unchecked_model, passed=passed)
+
+    @cached_property
+    def spikes(self) -> dict[str, SpikeFit]:
+        """Of every series under `spikes=separate`, and else of none."""
+        return {name: found for name in self.names if (found := self.left_out[name].spikes)}
+
+    @cached_property
+    def unseparated(self) -> "Calibration":
+        """As it would be with the spikes kept in."""
+        return self.refitted(replace(self.options, spikes="keep")).in_order(self.names)
 
     def in_order(self, names: Sequence[str]) -> "Calibration":
         by_name = {fit.name: fit for fit in self.factors}

@@ -11,7 +11,7 @@ from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
 from xlcal.estimation.buckets import level_period
 from xlcal.periods import serial_epoch
-from xlcal.report import tables
+from xlcal.report import spikes, tables
 from xlcal.report.canvas import NAVY, Canvas
 from xlcal.report.diagnostics import stability_columns
 from xlcal.report.sheet import Area, Chart, Line, Sheet
@@ -58,6 +58,7 @@ def chart_sheets(
     charts = Canvas("Charts", "Charts", caption, [_CHART_COLUMN], page=3 * _CHART_COLUMN)
     points = Canvas(_POINTS, "Chart data", "The points that the charts draw. Not for use in formulas.", [17])
     columns = [[*_price_columns(calibration, fit), *_quantile_columns(fit)] for fit in fits]
+    columns = [spikes.marked(calibration, fit.name, group) for fit, group in zip(fits, columns, strict=True)]
     every = [column for group in columns for column in group]
     longest = max(len(column.values) for column in every)
     padded = [replace(column, values=[*column.cells(), *[None] * (longest - len(column.values))]) for column in every]
@@ -66,7 +67,7 @@ def chart_sheets(
 
     for number, (fit, group) in enumerate(zip(fits, columns, strict=True)):
         top, slot = charts.row + number * CHART_ROWS, 1 + slots.index(fit.name)
-        time, price, level, normal, residual = (
+        time, price, level, normal, residual, *peaks = (
             column_of(area, number * len(group) + at, len(column.values)) for at, column in enumerate(group)
         )
         month, share = column_of(vols["value"], 0), tables.share(calibration)
@@ -77,6 +78,7 @@ def chart_sheets(
         )
         history = [Line("Price", _POINTS, time, price, _PALE, "thin")]
         history += [Line("Fitted level", _POINTS, time, level, COLORS[1], "thin")] * any(group[2].cells())
+        history += [Line("Spikes", _POINTS, time, one, COLORS[3], "dots") for one in peaks if any(group[-1].cells())]
         quantiles = (
             Line("Residuals", _POINTS, normal, residual, NAVY, "dots"),
             Line("Normal", _POINTS, normal, normal, COLORS[1], "thin"),

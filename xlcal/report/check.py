@@ -40,6 +40,8 @@ def check(calibration: Calibration, most: int | None = None) -> Table:
         f"Annualised volatilities over each horizon.{units} History's leaves out the seasons and the reversion that a "
         "forward foresees. Paid over value is for at-the-money options: 1 is right, and over 1.5 fails."
     )
+    if calibration.spikes:
+        caption += " Both count spikes by their variance, so neither is the at-the-money equivalent of XLCAL_BLACKVOL."
     return Table("Model check", caption, columns, keys=2)
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from xlcal.calibration.result import Calibration
 from xlcal.errors import InputError
 from xlcal.notes import Note
-from xlcal.report import charts, diagnostics, snapshot, tables
+from xlcal.report import charts, diagnostics, snapshot, spikes, tables
 from xlcal.report.canvas import HEADER, HEADING, REMARK, Canvas, fitting_widths, text_height
 from xlcal.report.sheet import Area, Cell, Report, Sheet, Style
 from xlcal.report.slots import spread_columns, spread_rows
@@ -27,6 +27,7 @@ NAMES = {
     "xlcal_levels": "Levels, a row for each month of the history",
     "xlcal_stats": "Residual statistics, a row for each series",
     "xlcal_model": "The model block, for the valuation formulas",
+    **spikes.NAMES,
 }
 _MOST_IN_PAIRS, _MOST_IN_STABILITY = 40, 8  # factors
 _MOST_SERIES = 8_000  # the levels take two columns for each, and a sheet has 16,384
@@ -70,6 +71,7 @@ def lay_out(
         _listing("Advice", advice, prose=[3]),
         _stability_sheet(calibration),
         *_removal_sheets(calibration),
+        *spikes.sheets(calibration, slots),
         _model_sheet(calibration),
         _notes_sheet(notes),
         points,
@@ -166,7 +168,7 @@ def _model_sheet(calibration: Calibration) -> Sheet:
     canvas = Canvas("Model", "Model", caption, [15, name_width, name_width, 13, 13, 10])
     area = canvas.cells(0, calibration.model.to_cells())
     looks = {"title": (replace(HEADING, align="left"),) * 2, "header": (HEADER, replace(HEADER, align="right"))}
-    looks |= {"text": (REMARK, REMARK), "number": (Style(align="left"), Style(FINE.excel))}
+    looks |= {"text": (REMARK, REMARK), "number": (Style(FINE.excel, align="left"), Style(FINE.excel))}
     for role, run in groupby(roles(calibration.model), lambda row: row[1]):
         rows = [area.top + row for row, _ in run]
         for look, (left, right) in zip(looks[role], ((0, 3), (4, area.right)), strict=True):

@@ -14,7 +14,7 @@ from xlcal.calibration.result import Calibration
 from xlcal.errors import some_of
 from xlcal.notes import Note, Severity
 from xlcal.periods import MONTHS
-from xlcal.report import check, diagnostics, tables
+from xlcal.report import check, diagnostics, spikes, tables
 from xlcal.report.table import COUNT, DAY, FINE, RATE, TEXT, Column, Table
 from xlcal.report.wording import account_of_reading, grouped
 
@@ -46,6 +46,8 @@ def summary(calibration: Calibration) -> str:
     shown.append(_turned(tables.stats(calibration)))
     if calibration.options.outliers:
         shown.append(_turned(diagnostics.trimming(calibration)))
+    if calibration.spikes:
+        shown.append(_turned(spikes.figures(calibration)))
     shown.append(check.brief_check(calibration))
     return "\n\n".join([heading, *map(aligned, shown)])
 

@@ -20,6 +20,7 @@ from xlcal.excel.formulas.support_formulas import versions
 from xlcal.excel.formulas.worksheet import for_sheet
 
 ROWS = hub_rows(600)
+ROWS[200][1] *= 1.35  # a spike, too small for a note that names its cell
 
 
 def table(name, **options):
@@ -42,6 +43,8 @@ IN_CELLS = {
     "XLCAL_STABILITY": table("stability", window=1),
     "XLCAL_REMOVED": table("removed", outliers=0.02),
     "XLCAL_OUTLIERS": table("outliers", outliers=0.02),
+    "XLCAL_SPIKES": table("spikes", spikes="separate"),
+    "XLCAL_SPIKELIST": table("spike_list", spikes="separate"),
     "XLCAL_PRICES": ("Prices!A:C", lambda: [["Date", "North", "South"], *ROWS[1:]]),
     "XLCAL_CORRMATRIX": ('Prices!A:C, "", "Feb"', lambda: xlcal.calibrate(frame_of(ROWS)).matrix(2).cells()),
     "XLCAL_MODEL": MODEL,

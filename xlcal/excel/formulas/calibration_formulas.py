@@ -141,6 +141,14 @@ _table_formula(
     "outliers=2%",
 )
 _table_formula(
+    "XLCAL_SPIKES",
+    "spikes",
+    "How often each series spikes, per year and by season, how far and how fast that fades, with bounds, and the "
+    "residual tests with and without the spikes.",
+    "spikes=separate",
+)
+_table_formula("XLCAL_SPIKELIST", "spike_list", "Each spike, with its dates, peak price and size.", "spikes=separate")
+_table_formula(
     "XLCAL_CHECK",
     "check",
     "The model's annualised Black volatility beside what the history did, from a day to a year, with a verdict.",

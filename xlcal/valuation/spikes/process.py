@@ -79,6 +79,16 @@ class Spikes:
         """The days for which a spike counts."""
         return math.ceil(-math.log(_GONE) * DAYS_PER_YEAR / self.rate) if any(self.per_year) else 0
 
+    def variance(self, years: Floats) -> Floats:
+        """Of Y so far ahead, at the year's mean frequency."""
+        missed, days = math.exp(-np.mean(self.per_year) / DAYS_PER_YEAR), years * DAYS_PER_YEAR
+
+        def moment(power: int) -> Floats:
+            left = missed * self.decay**power
+            return np.asarray((1 - missed) * np.mean(self.sizes**power) * (1 - left**days) / max(1 - left, 1e-300))
+
+        return moment(2) - moment(1) ** 2
+
     def events(self, name: str) -> list[object]:
         """What tells each of `sizes` from those of other series."""
         return [day for day, _ in self.past] or [name]
