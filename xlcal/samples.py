@@ -31,6 +31,7 @@ POWER_VOLS = {
     "Load": (7.31, 7.26, 8.37, 9.30, 9.32, 8.36, 7.91, 7.96, 8.94, 9.28, 8.78, 7.73),
 }
 POWER_CORRELATION = (0.6971, 0.7006, 0.706, 0.638, 0.6142, 0.7176, 0.7294, 0.7035, 0.649, 0.653, 0.6968, 0.7233)
+_SPIKES = {"01-21": 2.2, "06-24": 1.9, "07-15": 2.6, "07-29": 2.0, "08-12": 2.3, "12-16": 2.1}  # in log price
 
 
 def gas_hubs(start: str = "2018-01-01", end: str = "2025-12-31", seed: int = 1) -> pd.DataFrame:
@@ -64,6 +65,15 @@ def power_with_load(start: str = "2025-01-01", end: str = "2025-12-31 23:00", se
     levels = np.log([42, 35_000]) + np.outer(summer, [0.2, 0.12])
     shocks = _shocks(times, POWER_VOLS, POWER_CORRELATION, seed)
     return pd.DataFrame(np.exp(_revert(times, list(POWER_RATES.values()), levels, shocks)), times, list(POWER_VOLS))
+
+
+def spiky_power_with_load() -> pd.DataFrame:
+    """`power_with_load`, with spikes of our own in the price. Each builds to an afternoon, and fades over the next."""
+    prices = power_with_load()
+    for day, size in _SPIKES.items():
+        hours = np.asarray((prices.index - pd.Timestamp(f"2025-{day} 15:00")) / pd.Timedelta(hours=1))
+        prices["LMP"] *= np.exp(size * np.exp(-((hours / np.where(hours < 0, 14, 26)) ** 2)))
+    return prices
 
 
 def _years(times: pd.DatetimeIndex) -> Floats:

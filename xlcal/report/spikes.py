@@ -56,16 +56,16 @@ def figures(calibration: Calibration) -> Table:
         column("Spikes found", "count", COUNT, lambda one: len(one.events)),
         column("Of them down", "down", COUNT, lambda one: sum(spike.size < 0 for spike in one.spikes)),
         *bounded("Spikes a year", "per_year", TENTHS, [one.per_year for one in found]),
-        *(
-            part
-            for at, season in enumerate(SEASONS.labels)
-            for part in bounded(f"A year, in {season}", season, TENTHS, [one.by_season[at] for one in found])
-        ),
         *bounded("Mean size", "mean_size", RATE, [one.mean_size for one in found]),
         *bounded("Fading per year", "rate", RATE, [one.rate for one in found]),
         column("Half-life in days", "half_life_days", RATE, lambda one: math.log(2) * DAYS_PER_YEAR / one.rate.value),
         column(
             "Share of the largest", "largest_share", PERCENT, lambda one: max(one.shares.tolist(), default=math.nan)
+        ),
+        *(
+            part
+            for at, season in enumerate(SEASONS.labels)
+            for part in bounded(f"A year, in {season}", season, TENTHS, [one.by_season[at] for one in found])
         ),
         *compared("Mean reversion", "reversion", RATE, lambda fit: fit.rate.value),
         *compared("Volatility", "vol", RATE, lambda fit: fit.factor.overall_vol),

@@ -83,7 +83,7 @@ def test_the_formulas_calculate_to_their_stored_results(office, name):
     formulas, stored = openpyxl.load_workbook(path, read_only=True), openpyxl.load_workbook(path, data_only=True)
     spills = [
         (title, cell.value.ref)
-        for title in ("Calibration", "Notes")
+        for title in ("Calibration", "Notes", *["Spikes"] * (name == "power_with_load"))
         for row in formulas[title]
         for cell in row
         if isinstance(cell.value, ArrayFormula)

@@ -10,6 +10,7 @@ import xlsxwriter
 from xlcal import api, samples
 from xlcal.excel.examples import transport_example
 from xlcal.excel.examples.example_book import SETTINGS_RANGE, example_workbook, price_cells
+from xlcal.excel.examples.spike_sheet import add_spike_sheet
 from xlcal.excel.examples.workbook_files import add_sheets, make_spill
 from xlcal.excel.formulas.registry import LONGEST_TEXT
 from xlcal.excel.formulas.worksheet import for_sheet
@@ -62,7 +63,9 @@ def spot_with_prompt() -> bytes:
 def power_with_load() -> bytes:
     heading = "Volatility of the daily peak average, with options as text"
     peak = _Shown(heading, "XLCAL_VOLS", "vols", "block=peak; market=pjm; vol=seasonal; level=seasonal")
-    return _example("Hourly power with load", samples.power_with_load(), "", _CORRS, peak)
+    return _example(
+        "Hourly power with load, and six added spikes", samples.spiky_power_with_load(), "", _CORRS, peak, spikes=True
+    )
 
 
 EXAMPLES: dict[str, Callable[[], bytes]] = {
@@ -73,7 +76,7 @@ EXAMPLES: dict[str, Callable[[], bytes]] = {
 }
 
 
-def _example(title: str, prices: pd.DataFrame, options: str, *own: _Shown) -> bytes:
+def _example(title: str, prices: pd.DataFrame, options: str, *own: _Shown, spikes: bool = False) -> bytes:
     def draw(book: xlsxwriter.Workbook, fit: Fit) -> None:
         canvas = Canvas("Calibration", title, f"{samples.SIMULATED} {_TRY}", [15], page=150)
         tables, areas = {}, {}
@@ -86,6 +89,8 @@ def _example(title: str, prices: pd.DataFrame, options: str, *own: _Shown) -> by
         add_sheets(book, canvas.finish())
         for shown, area in areas.items():
             make_spill(book.get_worksheet_by_name(canvas.sheet.name), area, shown.text, tables[shown].cells())
+        if spikes:
+            add_spike_sheet(book, refit)
         _add_notes(book, fit)
 
     def refit(text: str) -> Fit:
