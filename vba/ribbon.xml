@@ -10,6 +10,9 @@
           <button id="xlcalRecalibrate" tag="recalibrate" label="Recalibrate" size="large" imageMso="RefreshAll"
                   onAction="XlcalRibbon.XlcalButton" screentip="Recalibrate"
                   supertip="Calibrate the same prices again, with any new rows and with the values on the settings sheet."/>
+          <button id="xlcalBacktest" tag="backtest" label="Backtest" size="large" imageMso="ChartTrendline"
+                  onAction="XlcalRibbon.XlcalButton" screentip="Backtest"
+                  supertip="See how these settings would have priced options on the calibrated prices, out of sample. Only the backtest sheet is written."/>
           <button id="xlcalSettings" tag="show_settings" label="Settings" size="large" imageMso="PropertySheet"
                   onAction="XlcalRibbon.XlcalButton" screentip="Settings"
                   supertip="Open the settings sheet, where you choose the model, the buckets and the dates."/>

@@ -11,6 +11,7 @@ from xlcal.excel.formulas.failures import reason
 MACROS = (
     "calibrate",
     "recalibrate",
+    "backtest",
     "show_settings",
     "import_prices",
     "export_report",

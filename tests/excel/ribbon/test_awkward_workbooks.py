@@ -45,13 +45,13 @@ def test_a_failure_in_the_copy_still_says_that_it_is_one(excel):
     assert "xlcal Settings" in excel.titles
 
 
-@pytest.mark.parametrize("macro", [macros.calibrate, macros.recalibrate, macros.show_settings, macros.import_prices])
+@pytest.mark.parametrize("macro", ["calibrate", "recalibrate", "backtest", "show_settings", "import_prices"])
 @pytest.mark.parametrize("kind", ["shared", "csv"])
 def test_a_shared_workbook_and_a_csv_of_several_sheets_are_refused_before_writing(open_in_excel, macro, kind):
     excel = open_in_excel({"Prices": ROWS, "Deal": [["mine"]]})
     excel.files_to_open = ["prices.csv"]
     excel.shared, excel.file_formats = ({"desk.xlsx"}, {}) if kind == "shared" else (set(), {"desk.xlsx": CSV_UTF8})
-    assert ("Unshare Workbook" if kind == "shared" else "Save As") in refusal(excel.press(macro))
+    assert ("Unshare Workbook" if kind == "shared" else "Save As") in refusal(excel.press(getattr(macros, macro)))
     assert {member for member, kind in excel.calls if kind == "set"} == {"Application.StatusBar"}
     assert (excel.titles, len(excel.book.app.books)) == (["Prices", "Deal"], 1)
 

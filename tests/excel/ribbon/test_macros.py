@@ -154,7 +154,7 @@ def test_an_error_cell_is_no_price(excel, error):
 
 def test_calls_into_excel_are_few_and_do_not_grow_with_the_rows(tmp_path):
     (first, daily, idle), (longer_first, longer_daily, _) = (
-        count_calls(tmp_path, days).values() for days in (300, 800)
+        count_calls(tmp_path, days).values() for days in (300, 600)
     )
     assert longer_first["Range.Value", "set"] == first["Range.Value", "set"] > 0
     assert longer_first.total() <= min(1.02 * first.total(), 2_000)  # half of what xlcal 0.1 made

@@ -6,10 +6,12 @@ import sys
 import pytest
 
 from tests.excel.windows import ComError
-from xlcal.excel.live import native, opening, values
+from xlcal.excel.live import native, native_charts, opening, values
 from xlcal.excel.ribbon import macros
-from xlcal.excel.ribbon.self_test import formula_checks, trial
+from xlcal.excel.ribbon.self_test import formula_checks, trial, writing_checks
 from xlcal.version import __version__
+
+CHECKS = "xlcal.excel.ribbon.self_test._CHECKS"
 
 
 @pytest.fixture(autouse=True)
@@ -43,14 +45,15 @@ def test_all_is_well_and_the_users_workbook_is_untouched(open_in_excel):
     assert excel.contents() == before
 
 
-def test_formulas_that_do_not_reach_python_fail(open_in_excel):
+def test_formulas_that_do_not_reach_python_fail(open_in_excel, monkeypatch):
+    monkeypatch.setattr(CHECKS, formula_checks.ON_OPENING)
     text, checks = self_test(open_in_excel({"Mine": [["mine"]]}, addin=False))
-    assert text.startswith("9 of 16 checks failed. Run 'xlcal doctor'")
+    assert text.startswith("7 of 7 checks failed. Run 'xlcal doctor'")
     assert "A formula reaches Python" in checks["FAIL"][1]
 
 
 def test_a_stored_formula_that_is_not_linked_fails_its_own_check_only(open_in_excel, monkeypatch):
-    monkeypatch.setattr("xlcal.excel.ribbon.self_test._CHECKS", formula_checks.ON_OPENING)
+    monkeypatch.setattr(CHECKS, formula_checks.ON_OPENING)
     excel = open_in_excel({"Mine": [["mine"]]})
     excel.unlinked = {("Formulas", 1, 4)}
     (failed,) = self_test(excel)[1]["FAIL"]
@@ -62,11 +65,19 @@ def test_on_a_mac_the_formulas_are_left_out_and_faults_in_writing_still_show(ope
         if member == "ChartObjects.Add":
             raise ComError(strerror="No charts")
 
-    entry = values._entry
+    entry, up_to_calibrate = values._entry, dict(list(writing_checks.CHECKS.items())[:4])
+    monkeypatch.setattr(CHECKS, formula_checks.ON_OPENING | up_to_calibrate | formula_checks.BESIDE_RESULTS)
     monkeypatch.setattr(native.Windows, "has_formulas", False)
     monkeypatch.setattr(values, "_entry", lambda cell, system: cell if cell == "007" else entry(cell, system))
     excel = open_in_excel({"Mine": [["mine"]]}, addin=False)
     excel.before_call = refuse_charts
     _, checks = self_test(excel)
     assert len(checks["Not on a Mac"]) == 8
-    assert [check.split()[0] for check in checks["FAIL"]][:2] == ["Text", "Calibrate"]
+    assert [check.split()[0] for check in checks["FAIL"]] == ["Text", "Calibrate"]
+
+
+def test_an_excel_that_loses_the_charts_lines_fails_that_check(open_in_excel, monkeypatch):
+    wanted = {name: check for name, check in writing_checks.CHECKS.items() if name.startswith(("Calibrate", "Charts"))}
+    monkeypatch.setattr(CHECKS, wanted)
+    monkeypatch.setattr(native_charts.WindowsChart, "formula_of", lambda *_: "=SERIES(,R5C1:R9C1,R5C2:R9C2,1)")
+    assert self_test(open_in_excel({"Mine": [["mine"]]}))[1]["FAIL"] == list(wanted)[1:]

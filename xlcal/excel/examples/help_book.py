@@ -8,6 +8,7 @@ from xlcal.excel.formulas.catalogue import all_formulas
 from xlcal.excel.formulas.registry import shared_arguments, taught
 from xlcal.excel.live.pages import KEY, Page
 from xlcal.options import DEFINITIONS
+from xlcal.report import backtest
 from xlcal.report.canvas import HEADER, PROSE
 from xlcal.report.layout import NAMES
 from xlcal.report.sheet import Sheet
@@ -26,7 +27,7 @@ def help_workbook() -> bytes:
 
 def _start() -> Sheet:
     caption = "Calibrates mean reversion, volatility and correlation to histories of energy prices."
-    page = Page("Start", f"xlcal {__version__}", caption, widths=(18, 96))
+    page = Page("Start", f"xlcal {__version__}", caption, widths=(22, 96))
     page.heading("In three steps")
     for step in _STEPS:
         page.paragraph(step)
@@ -36,6 +37,7 @@ def _start() -> Sheet:
     page.heading("Names for your own formulas")
     page.paragraph("After Calibrate, each of these points at a table of results, headers included.")
     page.rows(list(NAMES.items()), PROSE, {0: KEY})
+    page.rows([[backtest.NAME, "After Backtest: what straddles paid over their value"]], PROSE, {0: KEY})
     page.heading("If something fails")
     page.paragraph("For a formula that shows an error in E1, =XLCAL_WHY(E1) gives the cause and the remedy.")
     page.paragraph("If nothing works, press Self-test, and run 'xlcal doctor' at a command prompt.")

@@ -1,4 +1,4 @@
-"""From the prices on a sheet to the result sheets, or to a report file."""
+"""From the prices on a sheet to the result sheets, to the backtest's sheet, or to a report file."""
 
 import hashlib
 import json
@@ -8,6 +8,7 @@ from datetime import datetime
 from functools import partial
 
 from xlcal.api import calibrate_history
+from xlcal.calibration.backtest import backtest
 from xlcal.errors import InputError, some_of
 from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.live import marks
@@ -19,11 +20,12 @@ from xlcal.excel.live.recovery import load_state, series_in
 from xlcal.excel.live.settings import ensure_settings, read_settings
 from xlcal.excel.live.source import Source, notes_on, read_source, remember, remembered, selected
 from xlcal.excel.live.state import State
-from xlcal.excel.live.writer import result_sheets, write_report
+from xlcal.excel.live.writer import result_sheets, write_report, write_sheets
 from xlcal.fit import Fit
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.history import History
 from xlcal.prices.reading import read_range
+from xlcal.report import backtest as backtest_report
 from xlcal.report.sheet import Report
 from xlcal.report.slots import NOT_AVAILABLE, VACANT
 from xlcal.version import __version__
@@ -33,14 +35,8 @@ _AN_OPTION = re.compile(rf"\b[Oo]ptions? (?:{'|'.join(DEFINITIONS)})\b|\b(?:{'|'
 
 def calibrate_selection(book: OpenBook) -> list[str]:
     """Returns what the user should be told, if anything."""
-    state, front = load_state(book), book.active().name
-    own_titles = _own_titles(book, state)
-    if front in own_titles:
-        again = "press Recalibrate to use the same prices as last time" if state.source_parts else "import some"
-        raise InputError(
-            f"Sheet '{front}' is one of xlcal's own. Go to your prices and press Calibrate there, or {again}."
-        )
-    source, clashes = selected(book), on_former_names(book, own_titles)
+    state = load_state(book)
+    source, clashes = _selected(book, state, "Calibrate"), on_former_names(book, _own_titles(book, state))
     # Unlike Recalibrate, this puts the formats of the cells back, whatever has been done to them.
     state = state.without(state.sheets)
     return [*_calibrate(book, source, state, "select the prices and press Calibrate again"), *clashes]
@@ -49,8 +45,29 @@ def calibrate_selection(book: OpenBook) -> list[str]:
 def calibrate_again(book: OpenBook) -> list[str]:
     state = load_state(book)
     source = remembered(book, state)
-    clashes = [] if state.sheets else on_former_names(book, _own_titles(book, state))
+    clashes = [] if state.fingerprint else on_former_names(book, _own_titles(book, state))
     return [*_calibrate(book, source, state, "press Recalibrate"), *clashes]
+
+
+def backtest_prices(book: OpenBook) -> list[str]:
+    """On the prices that Recalibrate would take, or else those selected. The calibration's sheets stay as they are."""
+    state = load_state(book)
+    source = remembered(book, state) if state.source_parts else _selected(book, state, "Backtest")
+    show_progress(book, f"reading {source.label}")
+    options, cells = _options_for(source, state), read_source(source)
+    try:
+        found = backtest(_history(source, cells, options), options, partial(show_progress, book))
+    except InputError as error:
+        retry = "press Backtest again" if state.source_parts else "select the prices and press Backtest again"
+        raise with_way_to_settings(book, error, retry) from None
+    show_progress(book, "writing the backtest")
+    sheets = backtest_report.lay_out(found, datetime.now()).sheets
+    with changing(book) as changes:
+        ensure_settings(changes)
+        written = write_sheets(changes, sheets, state)
+        changes.store(written if state.source_parts else remember(changes, source, written))
+        changes.bring_to_front(result_sheets(book, written)[sheets[0].name].sheet)
+    return [f"Backtest of {source.label}. {backtest_report.verdict(found)}", *changes.remarks]
 
 
 def current_report(book: OpenBook) -> Report:
@@ -122,10 +139,22 @@ def _calibrate(book: OpenBook, source: Source, state: State, retry: str) -> list
     return changes.remarks
 
 
-def _fit(source: Source, cells: Cells, options: Options) -> Fit:
+def _selected(book: OpenBook, state: State, button: str) -> Source:
+    if (front := book.active().name) in _own_titles(book, state):
+        again = "press Recalibrate to use the same prices as last time" if state.source_parts else "import some"
+        raise InputError(
+            f"Sheet '{front}' is one of xlcal's own. Go to your prices and press {button} there, or {again}."
+        )
+    return selected(book)
+
+
+def _history(source: Source, cells: Cells, options: Options) -> History:
     history = history_of(cells, options, source.label)
-    history = replace(history, notes=(*history.notes, *notes_on(source, cells)))
-    return calibrate_history(history, options, partial(show_progress, source.sheet.book))
+    return replace(history, notes=(*history.notes, *notes_on(source, cells)))
+
+
+def _fit(source: Source, cells: Cells, options: Options) -> Fit:
+    return calibrate_history(_history(source, cells, options), options, partial(show_progress, source.sheet.book))
 
 
 def _options_for(source: Source, state: State) -> Options:

@@ -42,6 +42,11 @@ class Changes:
     def later(self, what: str, step: Callable[[], object], record: str = "", sure: bool = False) -> None:
         self._looks.append(_Look(what, step, record, sure))
 
+    def bring_to_front(self, sheet: OpenSheet) -> None:
+        self.front = sheet
+        if not sheet.is_visible():
+            self.later(f"unhide '{sheet.name}'", partial(setattr, sheet.xw, "visible", True))
+
     def add_sheet(self, title: str) -> OpenSheet:
         """A new last sheet, with a number after its title if that is taken."""
         if not self._sheets[-1].is_new and self.book.calls.structure_is_protected(self.book.xw):

@@ -92,8 +92,7 @@ def ensure_settings(changes: Changes) -> OpenSheet:
 
 def go_to_settings(book: OpenBook) -> list[str]:
     with changing(book) as changes:
-        changes.front = ensure_settings(changes)
-        changes.later("unhide the settings", partial(setattr, changes.front.xw, "visible", True))
+        changes.bring_to_front(ensure_settings(changes))
     return changes.remarks
 
 

@@ -13,6 +13,7 @@ from xlcal.excel.live.state import Drawn, State
 from xlcal.excel.live.styling import Formats, arrange_later, formats_of, rows_to_style, style_later
 from xlcal.report.sheet import Area, Block, Cell, Report, Sheet, Style
 
+_APART = ("Backtest",)  # titles of the sheets that another button writes
 _LEFT_OUT = "The latest calibration has no results for this sheet. It is kept so that formulas pointing here survive."
 
 
@@ -33,7 +34,7 @@ def result_sheets(book: OpenBook, state: State) -> dict[str, marks.Marked]:
 
 
 def write_report(changes: Changes, report: Report, state: State) -> State:
-    wanted = {marks.of_results(sheet.name) for sheet in report.sheets}
+    wanted = set(map(marks.of_results, [*_APART, *(sheet.name for sheet in report.sheets)]))
     left_out = [
         _left_out(title) for title in result_sheets(changes.book, state) if marks.of_results(title) not in wanted
     ]

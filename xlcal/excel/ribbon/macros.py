@@ -10,7 +10,7 @@ from xlcal.excel.examples import calibration_examples, transport_example
 from xlcal.excel.examples.help_book import help_workbook
 from xlcal.excel.formulas.failures import reason
 from xlcal.excel.live import dialogs
-from xlcal.excel.live.calibrating import calibrate_again, calibrate_selection, current_report
+from xlcal.excel.live.calibrating import backtest_prices, calibrate_again, calibrate_selection, current_report
 from xlcal.excel.live.importing import import_files
 from xlcal.excel.live.open_book import OpenBook
 from xlcal.excel.live.opening import link_formulas, open_workbook
@@ -55,6 +55,11 @@ def calibrate(book: OpenBook) -> Remarks:
 @_button
 def recalibrate(book: OpenBook) -> Remarks:
     return _adding_sheets(book, calibrate_again)
+
+
+@_button
+def backtest(book: OpenBook) -> Remarks:
+    return _adding_sheets(book, backtest_prices)
 
 
 @_button
