@@ -59,25 +59,33 @@ class Clock:
         return np.datetime64(self.start.date(), "M")
 
     def times(self, given: pd.DatetimeIndex, what: str) -> Times:
-        zoned = _in_zone(given, self.start.tz)
-        times = Times(np.maximum((zoned - self.start).to_numpy() / _YEAR, 0.0), zoned.tz_localize(None).to_numpy())
-        for at in np.flatnonzero(self.is_past(given)):
+        years, local = self._placed(given)
+        times = Times(np.maximum(years, 0.0), local)
+        for at in np.flatnonzero(self.is_past(given)) if (years < 0).any() else ():
             start = f"{self.start:%Y-%m-%d %H:%M}".removesuffix(" 00:00")
             raise InputError(f"The {what} {times.shown(at)} is before the value date, {start}. Leave it out.")
         return times
 
     def is_past(self, given: pd.DatetimeIndex) -> Bools:
         """Today's date without a time is not past, whatever the hour: it counts as now."""
+        years, local = self._placed(given)
+        return np.asarray((years < 0) & (local != np.datetime64(self.start.date())))
+
+    def _placed(self, given: pd.DatetimeIndex) -> tuple[Floats, Stamps]:
+        """The years from the value date, and the local times. The sums are NumPy's, as pandas' take far longer."""
         zoned = _in_zone(given, self.start.tz)
-        return np.asarray((zoned < self.start) & (zoned.tz_localize(None) != pd.Timestamp(self.start.date())))
+        local = zoned.tz_localize(None).values if zoned.tz else zoned.values
+        return (zoned.values - self.start.to_datetime64()) / _YEAR, local
 
     def years_to(self, days: Stamps) -> Floats:
         """The time to the start of each local day, or 0 if that is past."""
-        midnights = pd.DatetimeIndex(days.astype("M8[us]"))
-        if self.start.tz:
+        midnights = days.astype("M8[us]")
+        if zone := self.start.tz:
             first = np.ones(len(days), bool)
-            midnights = midnights.tz_localize(self.start.tz, ambiguous=first, nonexistent="shift_forward")
-        return np.maximum((midnights - self.start).to_numpy() / _YEAR, 0.0)
+            midnights = (
+                pd.DatetimeIndex(midnights).tz_localize(zone, ambiguous=first, nonexistent="shift_forward").values
+            )
+        return np.maximum((midnights - self.start.to_datetime64()) / _YEAR, 0.0)
 
     def month_starts(self, until: float) -> tuple[Floats, Ints]:
         """When each month starts, from the value date's until past `until`, and which it is, 0 being January."""
@@ -116,8 +124,8 @@ def is_single(given: object) -> bool:
 
 def moments(given: Whens, what: str) -> pd.DatetimeIndex:
     """One date or several. Numbers, and text that is not written year first, are refused rather than guessed at."""
-    if isinstance(given, np.ndarray):
-        given = given.ravel()
+    if isinstance(given, np.ndarray | np.datetime64):
+        given = np.ravel(given)
     if isinstance(given, pd.Index | pd.Series | np.ndarray) and given.dtype.kind == "M":
         found = pd.DatetimeIndex(given)
     else:
@@ -128,9 +136,10 @@ def moments(given: Whens, what: str) -> pd.DatetimeIndex:
         found = pd.DatetimeIndex(stamps)
     if found.empty or found.hasnans:
         raise InputError(f"The {what} is missing. Give a date, and leave no gap in a list of them.")
-    if found.min().year < _FIRST_YEAR or found.max().year > _LAST_YEAR:
+    years = found.values.astype("M8[Y]").view(np.int64) + 1970
+    if years.min() < _FIRST_YEAR or years.max() > _LAST_YEAR:
         raise InputError(f"The {what} must be in the years {_FIRST_YEAR} to {_LAST_YEAR}. Correct it.")
-    return found.as_unit("us")
+    return found if found.unit == "us" else found.as_unit("us")
 
 
 def _moment(item: object, what: str) -> pd.Timestamp:
@@ -147,6 +156,8 @@ def _moment(item: object, what: str) -> pd.Timestamp:
 def _in_zone(given: pd.DatetimeIndex, zone: tzinfo | None) -> pd.DatetimeIndex:
     if given.tz:
         return given.tz_convert(zone)
+    if zone is None:
+        return given
     zoned = given.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     for at in np.flatnonzero(zoned.isna()):
         raise InputError(

@@ -13,16 +13,15 @@ from xlcal.excel.formulas.cache import Cache, fingerprint
 from xlcal.excel.formulas.cells import Cells
 from xlcal.excel.formulas.registry import Argument, Result, former_name, formula
 from xlcal.fit import Fit
-from xlcal.options import DEFINITIONS, Options
+from xlcal.options import Options
 from xlcal.prices.history import History
-from xlcal.prices.reading import read_range
+from xlcal.prices.reading import read_range, steering
 from xlcal.report import backtest as backtest_report
 from xlcal.report.tables import price_table
 
 # One cache, so that one limit holds for readings and calibrations together.
 RESULTS: Cache[Any] = Cache()
 _DEFAULTS = Options()
-_READING_OPTIONS = ("series", *(name for name, definition in DEFINITIONS.items() if definition.reading))
 
 
 @dataclass(frozen=True)
@@ -42,8 +41,7 @@ class Prices:
                 given.rows, options, sheet=given.sheet, top=given.top, left=given.left, date1904=given.date1904
             )
 
-        steering = tuple(getattr(options, name) for name in _READING_OPTIONS)
-        history: History = RESULTS.get(("history", self.key, steering), self.cell_count, read)
+        history: History = RESULTS.get(("history", self.key, steering(options)), self.cell_count, read)
         return history
 
     def fit(self, options: Options) -> Fit:
