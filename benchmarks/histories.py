@@ -55,3 +55,11 @@ def spot_and_index(seed=0, times=TRADING_DAYS, rate=150.0, spot_vol=1.5, index_v
         gap[step + 1] = gap[step] * np.exp(-rate * dt * parts) + np.exp(-rate * dt * (np.arange(parts) + 0.5)) @ pushes
         index[step + 1] = index[step] + index_vol * dz.sum(axis=0)
     return 4 * np.exp(index + gap), 4 * np.exp(index)
+
+
+def wandering(seed=0, times=TRADING_DAYS, rate=40.0, vol=SEASONAL_VOL, level_vol=0.4, count=1, correlations=(0, 0)):
+    """As `prices`, about a level that is a random walk. `correlations` are of the short parts, and of the levels."""
+    rng = np.random.default_rng(seed)
+    short, level = (shocks(rng, len(times) - 1, count, correlation=correlation) for correlation in correlations)
+    names = [f"S{number + 1}" for number in range(count)]
+    return pd.DataFrame(np.exp(revert(times, rate, vol, short) + revert(times, 0, level_vol, level, 0.0)), times, names)

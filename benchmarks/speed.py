@@ -18,9 +18,10 @@ from pymle.core.TransitionDensity import ExactDensity
 from pymle.fit.AnalyticalMLE import AnalyticalMLE
 from pymle.models import OrnsteinUhlenbeck
 from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import xlcal
-from benchmarks import formulas, histories, reading, simulation
+from benchmarks import formulas, histories, reading, reporting, simulation
 from benchmarks.markdown import print_table
 
 
@@ -31,6 +32,16 @@ def tables(prices):
 
 def everything(prices):
     return xlcal.calibrate(prices).to_dict()
+
+
+def wandering(prices):
+    fit = xlcal.calibrate(prices, level="wandering")
+    return fit.rates, fit.vols, fit.stats
+
+
+def unobserved_components(prices):
+    with warnings.catch_warnings(action="ignore"):
+        return UnobservedComponents(np.log(prices.iloc[:, 0].to_numpy()), "rwalk", autoregressive=1).fit(disp=False)
 
 
 def with_correlations(prices):
@@ -103,6 +114,13 @@ def rows(reference):
     yield from against_peer("12 years daily", days, "pymle-diffusion", pymle, 30)
     yield from against_peer("49,656 hours", hours, "statsmodels AutoReg", autoreg, 50)
 
+    drifting = histories.wandering()
+    works = (lambda: wandering(drifting), lambda: unobserved_components(drifting))
+    yield faster("12 years daily, `level=wandering`", "statsmodels UnobservedComponents", best_seconds(*works), 5)
+    long_days = histories.wandering(times=pd.bdate_range("2000-01-01", "2024-12-31"))
+    works = (lambda: xlcal.backtest(long_days), lambda: unobserved_components(long_days))
+    yield within("a backtest of 25 years", "one UnobservedComponents fit", best_seconds(*works, rounds=2), 50)
+
     works = (lambda: everything(long), lambda: everything(hours))
     yield within("496,560 hours: time", "49,656 hours", best_seconds(*works), 12)
     yield within("496,560 hours: memory", "49,656 hours", map(peak_bytes, works), 12, _megabytes)
@@ -113,6 +131,9 @@ def rows(reference):
     yield within("200 series of 10 years: time", "one series", best_seconds(*works), 300)
     yield within("200 series of 10 years: memory", "1 GB", (peak_bytes(works[0]), 1e9), 1, _megabytes)
 
+    yield within(
+        "report of 200 series of 10 years", "pandas writing the prices with XlsxWriter", reporting.measure(), 2
+    )
     yield faster("a second formula", "the first", formulas.second_formula(), 5)
     yield within("cold start to a result", "importing the libraries", formulas.cold_start(), 1.5)
     if reference:

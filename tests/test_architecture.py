@@ -31,9 +31,9 @@ MAY_USE = {
 
 # Inside these folders, each part may use only the parts before it.
 IN_ORDER = {
-    "excel": "__init__ bridge server formulas addin live examples ribbon buttons udf formula_docs",
-    "prices/reading": "words zones limits grouping text_cells grid account step1_files step2_cells step3_tables "
-    "step4_times step5_series frames __init__",
+    "excel": "__init__ bridge formulas addin server live examples ribbon buttons udf formula_docs",
+    "prices/reading": "grouping text_cells limits grid words zones account asked step1_files step2_cells "
+    "step3_tables step4_times step5_series frames __init__",
 }
 
 

@@ -22,7 +22,8 @@ from xlcal.valuation import Model
 
 BAND, TAIL = 0.9, 0.01
 AHEAD = dict(sorted({**HORIZONS, "half a year": 182}.items(), key=lambda item: item[1]))
-_REFIT_DAYS, _TRADE_DAYS = 91, 13  # 13 visits every day of the week
+_REFIT_DAYS = 91
+_DAYS_APART, _MOST_SALES = (3, 5, 9, 13), 700  # each visits every day of the week
 _SHORTEST_WINDOW = 3  # months
 _FEWEST_TRADES, _FEWEST_EXPIRIES = 6, 2  # the second counts those that would fit end to end
 _PAPERS = "the paper's"
@@ -120,12 +121,14 @@ def _trades(
     ends = np.arange(days[0] + length, days[-1], _REFIT_DAYS * ONE_DAY)
     found: dict[str, list[Floats]] = {name: [] for name in settings}
     refused = []
+    apart = next((days for days in _DAYS_APART if len(ends) * _REFIT_DAYS <= days * _MOST_SALES), _DAYS_APART[-1])
+    after = np.append(np.arange(1, _REFIT_DAYS + 1, apart), _REFIT_DAYS + 1) * ONE_DAY
     for number, end in enumerate(ends, 1):
         progress(f"backtesting {underlying.name} ({number} of {len(ends)} windows)")
         try:
             models = dict(_models(history, underlying, settings, (end - length).item(), end.item()))
             # Every sale is after the last price of its window.
-            *marks, stop = np.searchsorted(days, end + np.arange(1, _REFIT_DAYS + 2, _TRADE_DAYS) * ONE_DAY).tolist()
+            *marks, stop = np.searchsorted(days, end + after).tolist()
             rows = sorted(set(marks) - {stop})
             sold = {name: [_straddles(underlying, model, row) for row in rows] for name, model in models.items()}
         except InputError as error:

@@ -16,8 +16,9 @@ from xlcal.periods import DAYS_PER_YEAR, HORIZONS
 from xlcal.valuation import Model, Spikes
 from xlcal.valuation.clock import decayed_time
 
-PASSED, TOO_LOW, TOO_HIGH, UNMEASURED = "passed", "too low", "too high", "not measured"
+PASSED, IN_DOUBT, TOO_LOW, TOO_HIGH, UNMEASURED = "passed", "in doubt", "too low", "too high", "not measured"
 _FAR_OFF = 1.5  # the ratio of volatilities, and so of at-the-money values, that fails
+_SURELY_OFF = 1.3  # the ratio that the history's bound must pass too, or the failure may be chance
 BlackVols = Callable[[Floats], Floats]  # to expiries that many years ahead
 
 
@@ -42,9 +43,9 @@ class Horizon:
     def verdict(self) -> str:
         if math.isnan(self.history):
             return UNMEASURED
-        if self.paid > _FAR_OFF and self.lower > self.model:
-            return TOO_LOW
-        return TOO_HIGH if self.paid < 1 / _FAR_OFF and self.upper < self.model else PASSED
+        if self.paid > _FAR_OFF:
+            return TOO_LOW if self.lower > _SURELY_OFF * self.model else IN_DOUBT
+        return TOO_HIGH if self.paid < 1 / _FAR_OFF and self.upper * _SURELY_OFF < self.model else PASSED
 
 
 def check(path: Path, black_vols: BlackVols, confidence: float) -> tuple[Horizon, ...]:
@@ -62,8 +63,8 @@ def check(path: Path, black_vols: BlackVols, confidence: float) -> tuple[Horizon
 
 
 def days_passed(horizons: tuple[Horizon, ...]) -> int:
-    """The longest horizon that was measured before the first at which the model is too low, or 0."""
-    before = takewhile(lambda one: one.verdict != TOO_LOW, horizons)
+    """The longest horizon that was measured before the first at which the model may be too low, or 0."""
+    before = takewhile(lambda one: one.verdict not in (TOO_LOW, IN_DOUBT), horizons)
     return max((one.days for one in before if one.verdict != UNMEASURED), default=0)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from xlcal.arrays import Floats
+from xlcal.arrays import Floats, Ints
 from xlcal.calibration.factors import FactorFit
 from xlcal.estimation.horizons import Path
 from xlcal.estimation.joint import Correlations, nearest_positive_definite
@@ -54,7 +54,10 @@ def _with_levels(
     matrices = np.tile(np.eye(2 * count), (12, 1, 1))
     if count > 1:
         known = ~np.isnan(overall)
-        first, lasting = two_correlations(parts, _together([*map(path_of, fits)]), by_month, np.nan_to_num(overall))
+        paths = [path_of(fit) for fit in fits]
+        if any(fit.wandering and fit.wandering.has_seasons for fit in fits):
+            paths = [path.without_seasons() for path in paths]
+        first, lasting = two_correlations(parts, _together(paths), by_month, np.nan_to_num(overall))
         # A spot's own factor fades within days, so it is tied to both parts by single steps, in their proportions.
         spot = np.array([fit.choice.kind == SPOT_PROMPT for fit in fits])
         size = np.hypot(parts.vols, parts.level_vol)
@@ -67,7 +70,22 @@ def _with_levels(
         matrices[:, range(2 * count), range(2 * count)] = 1.0
     kept = np.append(np.ones(count, bool), wanders)
     matrices = matrices[:, kept][:, :, kept]
-    return np.array([nearest_positive_definite((matrix + matrix.T) / 2) for matrix in matrices])
+    return np.array([_repaired((matrix + matrix.T) / 2, np.flatnonzero(wanders)) for matrix in matrices])
+
+
+def _repaired(matrix: Floats, wandering: Ints) -> Floats:
+    """Positive definite, with a series' own parts still independent, so that other series never move its values."""
+    repaired = nearest_positive_definite(matrix)
+    if repaired is matrix:
+        return matrix
+    levels = np.arange(len(matrix) - len(wandering), len(matrix))
+    own, mixing = repaired[wandering, levels], np.eye(len(matrix))
+    mixing[wandering, levels] = -own
+    mixing[wandering] /= np.sqrt(1 - own**2)[:, None]
+    repaired = mixing @ repaired @ mixing.T
+    repaired[wandering, levels] = repaired[levels, wandering] = 0.0
+    np.fill_diagonal(repaired, 1.0)
+    return np.asarray((repaired + repaired.T) / 2)
 
 
 def _together(paths: Sequence[Path]) -> Path:

@@ -7,10 +7,12 @@ import numpy as np
 
 from xlcal.calibration.factors import FactorFit
 from xlcal.notes import Note, Severity
+from xlcal.valuation.clock import decayed_time
 from xlcal.valuation.parameters import INDEX
 
 _BIAS_THAT_MATTERS = 0.15  # of the fitted rate; it moves a long-dated Black volatility by 8%
 _FEW_PER_LEVEL = 10
+_VAGUE_YEAR = 1.5  # a one-year Black volatility at the level's upper bound, over that at its lower
 _VAGUE_RATE = 20  # the upper bound over the lower
 
 
@@ -70,7 +72,8 @@ def _on_correction(fit: FactorFit) -> Iterator[tuple[str, Severity, str]]:
 def _on_wandering(fit: FactorFit) -> Iterator[tuple[str, Severity, str]]:
     assert fit.wandering
     (vol, lower, upper), form = fit.level_vol, ".0%" if fit.choice.in_logs else ",.3g"
-    if lower < vol / 2:
+    fading = fit.factor.overall_vol**2 * float(decayed_time(2 * fit.rate.value, 1.0))
+    if math.sqrt((fading + upper**2) / (fading + lower**2)) > _VAGUE_YEAR:
         message = (
             f"The level's volatility of {vol:{form}} is poorly known: it may be from {lower:{form}} to {upper:{form}}. "
             "Long-dated values are as uncertain. Give a longer history, or price at the upper bound too."
