@@ -56,7 +56,7 @@ class Wrapper:
     api = Reference()
     visible = True
     address = name = version = "$A$1"
-    minimum_scale = 0
+    minimum_scale = left = 0
     selection = charts = legend = category_axis = value_axis = series = property(lambda self: self)
 
     def add(self, *_, **__):

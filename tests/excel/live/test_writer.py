@@ -1,5 +1,6 @@
 """The live writer, on small reports made by hand."""
 
+import re
 from dataclasses import replace
 from datetime import date, datetime
 from random import Random
@@ -176,6 +177,23 @@ def test_a_copy_of_our_sheet_is_the_users_even_when_in_front(excel):
     assert excel.book.sheets.active.name == copy
     excel.select("Deal", "A1")
     assert excel.named("xlcal_vol")[0] == ["Month", "A", "B", "C"]
+
+
+def test_an_excel_that_sets_the_copys_name_for_ours_stops_the_run(excel, monkeypatch):
+    def misdirect(self, target):
+        if self.name != "xlcal_vol":
+            return setting(self, target)
+        return setting(local.impl, target) if target.endswith("$D$5") else None
+
+    write(excel, report())
+    copy = excel.copy_sheet("xlcal Vol")
+    (local,) = (name for name in excel.book.names if name.name.endswith("!xlcal_vol"))
+    before, refers_to = excel.contents(), type(local.impl).refers_to
+    setting = refers_to.fset
+    monkeypatch.setattr(type(local.impl), "refers_to", refers_to.setter(misdirect))
+    with pytest.raises(InputError, match=re.escape(f"xlcal_vol for the one on sheet '{copy}'")):
+        write(excel, report("ABC"))
+    assert excel.contents() == before
 
 
 def test_a_deleted_sheet_comes_back_with_its_names(excel):
@@ -473,6 +491,17 @@ def test_a_chart_follows_the_figures_and_keeps_the_users_edits(excel):
     assert [series.Values.Address for series in every] == ["$C$3:$C$5", "$D$3:$D$6", "$B$3:$B$6"]
     assert (frame.Left, chart.ChartTitle.Text, a.Name, a.Format.Line.Weight) == (7, "Mine", '="Hub"', 9)
     assert (chart.Axes(1).MaximumScale, chart.Axes(1).MajorUnit) == (45383, 1)
+
+
+@pytest.mark.parametrize("dragged", [0, 200])
+def test_a_chart_makes_way_for_a_table_unless_the_user_has_placed_it(excel, dragged):
+    write(excel, report())
+    (frame,) = charts_on(excel, "xlcal Vol")
+    placed = frame.Left = frame.Left + dragged
+    wider = report()
+    wider.sheets[0].charts[0] = replace(wider.sheets[0].charts[0], left=3)
+    write(excel, wider)
+    assert frame.Left == (placed if dragged else excel.cells("xlcal Vol", "D1").left)
 
 
 def test_a_chart_that_is_deleted_or_has_lost_its_lines_is_drawn_anew(excel):

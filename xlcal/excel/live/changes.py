@@ -1,18 +1,18 @@
 """Changes to a workbook that are made all together or not at all."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import count, zip_longest
+from itertools import count
 
 from xlcal.errors import InputError
 from xlcal.excel.live import marks
-from xlcal.excel.live.addresses import address, bounds, in_rows, outside, parse_reference, reference
+from xlcal.excel.live.addresses import parse_reference, reference
 from xlcal.excel.live.open_book import OpenBook, OpenSheet
+from xlcal.excel.live.overwriting import overwrite
 from xlcal.excel.live.state import STATE_TITLE, State
-from xlcal.excel.live.users_cells import refuse_formulas, refuse_to_cover
-from xlcal.excel.live.values import as_read, read_values, write_values
+from xlcal.excel.live.values import write_values
 from xlcal.report.sheet import Area, Block
 
 _LONGEST_TITLE = 31
@@ -79,48 +79,7 @@ class Changes:
         merged: Sequence[Area] = (),
         also: Sequence[range] = (),
     ) -> range:
-        """Put a block in place of `old`, which is ours and has those merged cells.
-
-        Returns the rows that were written and unmerged: from the first to the last that differs or is in `also`.
-        """
-        new = block.area
-        _refuse_too_large(sheet, new)
-        if sheet.is_new:
-            write_values(sheet, new, block.rows)
-            return range(new.top, new.bottom + 1)
-        refuse_to_cover(sheet, new, old)
-        earlier = read_values(sheet, old) if old else []
-        differing = [
-            *_differing(block, old, earlier, self.book.date1904),
-            *(r for run in also for r in (run[0], run[-1])),
-        ]
-        if not differing:
-            return range(0)
-        rows = range(min(differing), max(differing) + 1)
-        if sheet.is_protected:
-            raise InputError(f"Sheet '{sheet.name}' is protected. Turn that off with Review > Unprotect Sheet.")
-        if old:
-            refuse_formulas(sheet, old, earlier)
-        sheet.calls.remove_filter(sheet.xw)  # Excel neither clears nor fills filtered rows properly
-
-        def put(area: Area | None, cells: Sequence[Sequence[object]], other: Area | None) -> None:
-            if other and (area is None or outside(other, area)):
-                for part in in_rows([other], [rows]):
-                    sheet.range(part).unmerge()
-                    sheet.range(part).clear_contents()
-            for part in in_rows([area], [rows]):
-                assert area is not None
-                sheet.range(part).unmerge()
-                write_values(sheet, part, cells[part.top - area.top : part.bottom - area.top + 1])
-
-        def restore() -> None:
-            put(old, earlier, new)
-            for area in in_rows(merged, [rows]):
-                sheet.calls.merge_across(sheet.range(area))
-
-        self.undo.append(restore)
-        put(new, block.rows, old)
-        return rows
+        return overwrite(self.undo, sheet, block, old, merged, also)
 
     def point(self, name: str, sheet: OpenSheet, area: Area, hidden: bool = False) -> None:
         """Make a workbook name refer to an area. Formulas that use the name follow it."""
@@ -190,9 +149,10 @@ class Changes:
         local = names.local_targets(name)
         names.point(name, target, hidden)
         if changed := [key for key, now in names.local_targets(name).items() if now != local[key]]:
-            names.listed()[changed[0]].refers_to = local[changed[0]]
+            taken = names.listed()[changed[0]]
+            taken.refers_to = local[changed[0]]
             raise InputError(
-                f"Excel takes the name {name} for the one on sheet {changed[0].rpartition('!')[0]}, which is a copy. "
+                f"Excel takes the name {name} for the one on sheet {taken.name.rpartition('!')[0]}, which is a copy. "
                 "Move that sheet so that it is not the first, then try again."
             )
         return None
@@ -226,26 +186,6 @@ def changing(book: OpenBook) -> Iterator[Changes]:
                 ) from error
             raise
         changes.finish(front)
-
-
-def _differing(block: Block, old: Area | None, earlier: Sequence[Sequence[object]], date1904: bool) -> Iterable[int]:
-    """The rows that do not yet hold the block's values."""
-    new = block.area
-    if old is None or (old.top, old.left, old.right) != (new.top, new.left, new.right):
-        both = bounds([new, old or new])
-        return both.top, both.bottom
-    pairs = enumerate(zip_longest(block.rows, earlier), new.top)
-    return (row for row, (cells, before) in pairs if cells is None or as_read(cells, date1904) != before)
-
-
-def _refuse_too_large(sheet: OpenSheet, area: Area) -> None:
-    if sheet.within_grid(area) != area:
-        rows, columns = sheet.grid
-        raise InputError(
-            f"Sheet '{sheet.name}' would need the cells {address(area)}, and this workbook's sheets have {rows:,} rows "
-            f"and {columns:,} columns. Use fewer series or dates. Or, if it is an .xls file, save it as .xlsx and "
-            "open it again."
-        )
 
 
 def _succeeds(step: Callable[[], object]) -> bool:

@@ -22,6 +22,7 @@ from xlcal.report.sheet import STROKES, Area, Chart, Sheet
 
 CHART_NAME = marks.PREFIX + "chart "  # and a number; other charts on our sheets are the user's
 _POINTS_A_PIXEL = 0.75
+_NOT_MOVED = 10  # points; Excel rounds a chart's place, and more so when zoomed
 _AXES: tuple[Axis, ...] = ("x", "y")
 _LIMITS: tuple[Limit, ...] = ("minimum_scale", "maximum_scale", "major_unit")
 
@@ -126,7 +127,7 @@ def _update(chart: NativeChart, target: OpenSheet, before: Facts, now: Facts, sh
     for limit in limits:
         if math.isclose(chart.limit(limit), before["limits"][limit]):  # or else the user has set it
             chart.set_limit(limit, now["limits"][limit])
-    if before["corner"] != now["corner"]:
+    if before["corner"] != now["corner"] and abs(chart.left() - _corner(target, before)[0]) < _NOT_MOVED:
         chart.move(*_corner(target, now))
     return True
 

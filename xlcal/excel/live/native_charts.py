@@ -62,6 +62,9 @@ class WindowsChart:
     def delete(self) -> None:
         self._frame.Delete()
 
+    def left(self) -> float:
+        return float(self._frame.Left)
+
     def move(self, left: float, top: float) -> None:
         self._frame.Left, self._frame.Top = left, top
 
@@ -159,6 +162,9 @@ class MacChart:
 
     def delete(self) -> None:
         self._chart.delete()
+
+    def left(self) -> float:
+        return float(self._chart.left)
 
     def move(self, left: float, top: float) -> None:
         self._chart.left, self._chart.top = left, top

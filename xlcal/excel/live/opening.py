@@ -36,6 +36,8 @@ def link_formulas(book: OpenBook, content: bytes) -> list[str]:
     with zipfile.ZipFile(BytesIO(content)) as file:
         parts = [file.read(f"xl/worksheets/sheet{number + 1}.xml") for number in range(len(book.worksheets))]
     found = [_CALLS_XLCAL.findall(part.decode()) for part in parts]
+    if not any(found):
+        return []
     try:
         with changing(book):
             for sheet, cells in zip(book.sheets(), found, strict=True):

@@ -1,6 +1,7 @@
-"""format_1.xlsx is a trader's workbook as xlcal 0.1 left it. Never make it again: every release must take it up.
+"""A trader's workbook as each format left it. Never make these files again: every release must take them up.
 
-It has `hub_rows(300)`, the settings below, every result sheet, and formulas on the results in Deal!B2:B7.
+Each has `hub_rows(300)`, the settings below, the result sheets, and formulas on the results in Deal!B2:B7.
+format_1.xlsx is from xlcal 0.1, and format_2.xlsx is that workbook after Recalibrate and Backtest in 0.2.
 """
 
 from pathlib import Path
@@ -12,7 +13,7 @@ from xlcal.excel.live.settings import read_settings
 from xlcal.excel.ribbon import macros
 from xlcal.options import DEFINITIONS
 
-FROZEN = Path(__file__).parents[1] / "format_1.xlsx"
+FROZEN = Path(__file__).parents[1]
 SETTINGS = {"vol": "seasonal", "start": "2020-02-01", "confidence": 0.9, "outliers": 0.01}
 
 
@@ -31,8 +32,9 @@ def deal_figures(rows):
     ]
 
 
-def test_it_recalibrates_whole_with_its_settings_and_formulas(open_in_excel, tmp_path):
-    excel, longer = open_in_excel(FROZEN), hub_rows(340)
+@pytest.mark.parametrize("file", ["format_1.xlsx", "format_2.xlsx"])
+def test_it_recalibrates_whole_with_its_settings_and_formulas(open_in_excel, tmp_path, file):
+    excel, longer = open_in_excel(FROZEN / file), hub_rows(340)
     titles, (_, names), before = excel.titles, excel.contents(), excel.cells("Deal", "B2:B7").value
     excel.cells("Prices", "A302").value = longer[301:]
     assert excel.press(macros.recalibrate) == []
@@ -55,7 +57,7 @@ def test_its_settings_gain_the_new_options_and_choices_once_and_nothing_moves(op
     def settings():
         return excel.contents()[0]["xlcal Settings"]
 
-    excel = open_in_excel(FROZEN)
+    excel = open_in_excel(FROZEN / "format_1.xlsx")
     excel.cells("xlcal Settings", "C35").value = "my remark"
     excel.cells("xlcal Settings", "M7").formula = "=1+1"
     before, options = settings(), read_settings(excel.open_book)
