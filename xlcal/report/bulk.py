@@ -6,6 +6,7 @@ repeats. They are added afterwards, exactly as it would have written them.
 """
 
 import re
+from collections import deque
 from collections.abc import Hashable, Iterator, Sequence
 from functools import lru_cache
 from io import BytesIO
@@ -18,7 +19,7 @@ from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 from xlcal.report.sheet import Cell
 
 _NUMBERS = {float, int, np.float64}
-_ROW = re.compile(r'(<row r="(\d+)")(?: spans="[\d:]+")?([^>]*(?<!/)>)(.*?)</row>')
+_ROW = re.compile(r'(<row r="(\d+)")(?: spans="[\d:]+")?([^>/]*)(?:/>|>(.*?)</row>)')
 _CELL = re.compile(r'<c r="(\w+)"(( s="\d+")(?:/>|.*?</c>))')
 
 
@@ -38,13 +39,14 @@ class Bulk:
         self._examples: dict[Hashable, dict[Cell, str]] = {}  # by format, a cell where XlsxWriter put each content
         self._width = 0
 
-    def hold_back(self, row: int, stretches: Sequence[Stretch]) -> list[Stretch]:
-        """Returns what XlsxWriter must write. Give the rows from the top down, and each from left to right."""
-        (left, cells, look), *others = stretches
-        rest = [Stretch(left + 1, cells[1:], look), *others] if len(cells) > 1 else others
-        stop = max([at for at, stretch in enumerate(rest, 1) if self._is_new(row, stretch)], default=0)
-        self._held[row] = rest[stop:]
-        return [Stretch(left, cells[:1], look), *rest[:stop]]
+    def hold_back(self, row: int, stretches: Sequence[Stretch], needed: bool) -> Sequence[Stretch]:
+        """Returns what XlsxWriter must write, which for a row that it `needed` to see is never nothing.
+
+        Give the rows from the top down, and each from left to right.
+        """
+        stop = max([at for at, stretch in enumerate(stretches, 1) if self._is_new(row, stretch)], default=int(needed))
+        self._held[row] = stretches[stop:]
+        return stretches[:stop]
 
     def _is_new(self, row: int, stretch: Stretch) -> bool:
         left, cells, look = stretch
@@ -68,18 +70,26 @@ class Bulk:
             look: ({cell: written[at][0] for cell, at in examples.items()}, written[next(iter(examples.values()))][1])
             for look, examples in self._examples.items()
         }
-        done = 0
-        for found in _ROW.finditer(xml):
-            start, row, attributes, given = found.groups()
-            parts = [xml[done : found.start()], start, attributes, given]
-            for left, cells, look in self._held.pop(int(row) - 1, ()):
+
+        def held(row: int) -> str:
+            parts = []
+            for left, cells, look in self._held[row]:
                 endings, style = forms[look]
                 template, all_numbers = _template(left, tuple(map(type, cells)), style)
                 values = cells if all_numbers else [cell if type(cell) in _NUMBERS else endings[cell] for cell in cells]
-                parts.append(template.replace("#", row) % tuple(values))
-            yield "".join([*parts, "</row>"]).encode()
+                parts.append(template.replace("#", str(row + 1)) % tuple(values))
+            return "".join(parts)
+
+        done, waiting = 0, deque(self._held)
+        for found in _ROW.finditer(xml):
+            start, row, attributes, given = found[1], int(found[2]) - 1, found[3], found[4] or ""
+            yield xml[done : found.start()].encode()
+            while waiting and waiting[0] < row:
+                yield f'<row r="{waiting[0] + 1}">{held(waiting.popleft())}</row>'.encode()
+            rest = held(waiting.popleft()) if waiting and waiting[0] == row else ""
+            yield (found[0] if found[4] is None else f"{start}{attributes}>{given}{rest}</row>").encode()
             done = found.end()
-        if self._held:
+        if waiting:
             raise RuntimeError("This version of XlsxWriter writes rows in a form that xlcal does not know.")
         yield xml[done:].encode()
 

@@ -87,8 +87,10 @@ def _write_cells(target: Any, sheet: Sheet, format_of: Any, bulk: Bulk | None) -
         for row in range(area.top, area.bottom + 1) if style.merge and area.right > area.left else ():
             target.merge_range(row, area.left, row, area.right, "", format_of(style))
             merged.add(row)
-    for row, stretches in sorted(_rows(sheet, format_of).items()):
-        for left, cells, look in bulk.hold_back(row, stretches) if bulk and row not in merged else stretches:
+    rows = sorted(_rows(sheet, format_of).items())
+    for row, stretches in rows:
+        needed = row in sheet.heights or row == rows[-1][0]  # XlsxWriter states those heights, and the last row
+        for left, cells, look in bulk.hold_back(row, stretches, needed) if bulk and row not in merged else stretches:
             for column, cell in enumerate(cells, left):
                 _write(target, row, column, cell, look)
 
