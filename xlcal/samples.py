@@ -20,6 +20,7 @@ GAS_VOLS = {
     "M3": (3.05, 2.15, 1.47, 0.51, 0.49, 0.59, 0.63, 0.70, 0.83, 1.06, 1.36, 1.63),
 }
 GAS_CORRELATION = (0.2439, 0.7414, 0.5302, 0.8464, 0.9585, 0.9456, 0.9242, 0.9401, 0.9396, 0.951, 0.9244, 0.6724)
+GAS_LEVEL_VOL, GAS_LEVEL_CORRELATION = 0.5, 0.98
 SPOT_RATE, SPOT_CORRELATION = 156.63, -0.12
 SPOT_VOLS = {
     "STX": (0.90, 0.72, 0.62, 0.47, 0.54, 0.56, 0.57, 0.67, 1.50, 1.82, 1.88, 0.93),
@@ -41,6 +42,15 @@ def gas_hubs(start: str = "2018-01-01", end: str = "2025-12-31", seed: int = 1) 
     levels = np.log([3.2, 3.7]) + np.outer(winter, [0.12, 0.25])
     shocks = _shocks(times, GAS_VOLS, GAS_CORRELATION, seed)
     return pd.DataFrame(np.exp(_revert(times, list(GAS_RATES.values()), levels, shocks)), times, list(GAS_VOLS))
+
+
+def wandering_gas_hubs(start: str = "2022-01-01", end: str = "2025-12-31", seed: int = 1) -> pd.DataFrame:
+    """As `gas_hubs`, about levels that wander almost as one, as real hubs' do."""
+    prices = gas_hubs(start, end, seed)
+    vols = dict.fromkeys(GAS_VOLS, (GAS_LEVEL_VOL,) * 12)
+    moves = _shocks(pd.DatetimeIndex(prices.index), vols, (GAS_LEVEL_CORRELATION,) * 12, seed + 1_000)
+    levels = np.cumsum(np.vstack([[0, 0], moves * np.sqrt(_years(pd.DatetimeIndex(prices.index)))[:, None]]), axis=0)
+    return prices.mul(np.exp(levels - levels[-1]))  # so that the history ends near the usual prices
 
 
 def spot_with_prompt(start: str = "2023-01-01", end: str = "2025-12-31", seed: int = 2) -> pd.DataFrame:

@@ -49,8 +49,8 @@ def advice(calibration: Calibration) -> Table:
     ]
     caption = (
         "Finer buckets follow the seasons, and coarser ones have narrower bounds. BIC weighs the two: lower is better, "
-        f"and over {_CLEARLY_WORSE} is clearly worse. No level is recommended, as it depends on the deal: monthly "
-        "levels measure reversion within a month, and a flat level over years."
+        f"and over {_CLEARLY_WORSE} is clearly worse. No level is recommended here, since the best fit to single "
+        "steps says little of a deal's horizon: see the model check and the backtest."
     )
     return Table("Advice on buckets", caption, columns, keys=3)
 

@@ -29,7 +29,7 @@ def prices(example):
 
 
 def python_value(prices, today="2026-01-02", first="2026-04-01", volume=10_000, fuel_loss=0.03, **options):
-    model = xlcal.calibrate(prices, **{"rate": "corrected"} | options).model()
+    model = xlcal.calibrate(prices, **{"level": "wandering"} | options).model()
     days = pd.date_range(first, "2027-03-31")
     option = model.spread_option("M3", "STX", today, days, FORWARDS, FORWARDS, 0.12, 1 / (1 - fuel_loss), interest=0.04)
     return volume * option.value.sum()
@@ -54,7 +54,7 @@ def test_it_reads_without_the_add_in(example, prices):
 
 def test_its_value_is_the_mean_simulated_cash_flow(example, prices):
     days = pd.date_range("2026-04-01", "2027-03-31")
-    paths = xlcal.calibrate(prices, rate="corrected").model().simulate(FORWARDS, "2026-01-02", days)
+    paths = xlcal.calibrate(prices, level="wandering").model().simulate(FORWARDS, "2026-01-02", days)
     discount = np.exp(-0.04 * (89 + np.arange(365)) / 365)
     cash = 10_000 * np.maximum(paths["M3"] - paths["STX"] / 0.97 - 0.12, 0) @ discount
     stored = openpyxl.load_workbook(example, data_only=True)["Transport"]["G6"].value
@@ -83,7 +83,7 @@ def test_a_deal_that_cannot_be_priced_shows_an_error_and_not_a_value_of_zero(off
         book.write("Transport!B8", "Waha")
         book.recalculate()  # LibreOffice does not pass an array's failure on to sums that it loaded from the file
         assert book.read(VALUE) == "#N/A"
-        assert book.read("Transport!D12")
+        assert book.read("Transport!D13")
 
 
 @pytest.mark.usefixtures("calculated_elsewhere")

@@ -35,7 +35,6 @@ FORWARDS = pd.DataFrame(
     },
     index=pd.date_range(FIRST_MONTH, periods=12, freq="MS"),
 )
-_HISTORY_YEARS = 3  # a longer history would only make the file larger
 _DAY, _MONTH, _WHOLE, _PRICE, _FINE = "yyyy-mm-dd", "mmm yyyy", "#,##0", "0.000", "0.0000"
 _INPUTS = (  # name, label, value, number format
     ("value_date", "Value date", serial(VALUE_DATE, False), _DAY),
@@ -77,9 +76,7 @@ class _Column:
 
 def build() -> bytes:
     """The workbook, with its prices, settings and result sheets."""
-    prices = samples.gas_hubs()
-    recent = prices[prices.index > prices.index[-1] - pd.DateOffset(years=_HISTORY_YEARS)]
-    return example_workbook(recent, Options.parse({"rate": "corrected"}), _draw, results=True)
+    return example_workbook(samples.wandering_gas_hubs(), Options.parse({"level": "wandering"}), _draw, results=True)
 
 
 def _draw(book: xlsxwriter.Workbook, fit: Fit) -> None:
@@ -125,6 +122,8 @@ def _draw_terms(book: xlsxwriter.Workbook, sheet: Any, look: Look) -> None:
         "hub. The prices are simulated.",
         "Type over the shaded cells. Or change the sheet Prices, or the settings, and press Recalibrate: the deal "
         "reprices.",
+        "The setting level is wandering, as it should be for any deal beyond a week. The paper's monthly levels leave "
+        "out the long run.",
     )
     sheet.write_column("A2", remarks, look("remark"))
     sheet.write(_INPUT_ROW - 2, 0, "Terms", look("heading"))
@@ -152,6 +151,12 @@ def _draw_answers(sheet: Any, look: Look, model: Model, days: pd.DataFrame) -> N
                 look("plain", "0.0"),
             )
             for end, hub in (("receipt", RECEIPT), ("delivery", DELIVERY))
+        ),
+        (
+            "Days ahead to which both passed the check",
+            '=MIN(XLCAL_LOOKUP(xlcal_model,"horizon",receipt_hub),XLCAL_LOOKUP(xlcal_model,"horizon",delivery_hub))',
+            min(model.passed.values()),
+            look("plain", "0"),
         ),
     ]
     sheet.write(_INPUT_ROW - 2, 3, "Result", look("heading"))
