@@ -12,7 +12,7 @@ from xlcal.errors import InputError, suggestion
 from xlcal.files import PathLike, check_report_destination, write_whole
 from xlcal.notes import Note
 from xlcal.options import Options
-from xlcal.report import check, diagnostics, spikes, tables, text
+from xlcal.report import check, curve, diagnostics, spikes, tables, text
 from xlcal.report.layout import lay_out
 from xlcal.report.record import record
 from xlcal.report.sheet import Cell, Report
@@ -34,6 +34,8 @@ _TABLES: dict[str, Callable[[Calibration], Table]] = {
     "check": check.check,
     "spikes": spikes.figures,
     "spike_list": spikes.listing,
+    "curve": curve.contracts,
+    "curve_fit": curve.curve_fit,
 }
 TABLE_NAMES = (*_TABLES, "notes")
 
@@ -69,6 +71,8 @@ class Fit:
         "spikes", "A row for each series: its spikes' frequency, size and fading, and tests before and after."
     )
     spike_list = _frame("spike_list", "Each spike, with its dates and size.")
+    curve = _frame("curve", "A row for each contract of a strip: volatility and correlation, observed and fitted.")
+    curve_fit = _frame("curve_fit", "For each strip, with bounds: the paper's b, and the figures of its two factors.")
 
     @property
     def options(self) -> Options:

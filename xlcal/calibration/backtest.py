@@ -11,8 +11,9 @@ import numpy as np
 from xlcal.arrays import ONE_DAY, Floats
 from xlcal.calibration.progress import Progress, quiet
 from xlcal.calibration.result import Calibration, calibrate
+from xlcal.calibration.sales import Underlying
 from xlcal.calibration.stability import usual_window
-from xlcal.calibration.underlyings import Underlying, underlyings
+from xlcal.calibration.underlyings import underlyings
 from xlcal.errors import InputError
 from xlcal.notes import Note, Severity
 from xlcal.options import Options
@@ -62,7 +63,7 @@ class Backtest:
 def backtest(history: History, options: Options, progress: Progress) -> Backtest:
     whole = calibrate(history, options, progress)
     tried, notes = underlyings(whole)
-    months, settings = _window_months(whole), _settings(options)
+    months, settings = _window_months(whole), _settings(whole)
     scores: list[Score] = []
     for one in tried:
         found, refused, windows = _trades(history, one, settings, months, progress)
@@ -76,7 +77,8 @@ def backtest(history: History, options: Options, progress: Progress) -> Backtest
             whole, f"after a window of {months} months, fewer than {_FEWEST_TRADES} straddles expire.{why}"
         )
     if short := [words for words in AHEAD if any(math.isnan(one.paid) for one in scores if one.horizon == words)]:
-        message = f"The history is too short, or its prices too far apart, for the blank rows: {', '.join(short)}."
+        what = "The history or the strip" if whole.strips else "The history"
+        message = f"{what} is too short, or its prices too far apart, for the blank rows: {', '.join(short)}."
         notes.append(Note("too-short", message, severity=Severity.CAUTION))
     on_prices = [note for note in (*whole.reading.notes, *whole.prepared.notes) if note.severity < Severity.INFO]
     return Backtest(history.source, months, tuple(settings), tuple(scores), (*on_prices, *notes))
@@ -100,13 +102,18 @@ def _too_short(whole: Calibration, why: str) -> InputError:
     )
 
 
-def _settings(options: Options) -> dict[str, Options]:
+def _settings(whole: Calibration) -> dict[str, Options]:
     """Those in use, and then the main alternatives that differ from them."""
+    options = whole.options
     parsed = {name: Options.parse({"level": level, "rate": rate}) for name, (level, rate) in _ALTERNATIVES.items()}
     others = {name: replace(options, level=one.level, rate=one.rate) for name, one in parsed.items()}
     if options.spikes != "keep":
         others[_PAPERS], kept = replace(others[_PAPERS], spikes="keep"), replace(options, spikes="keep")
         others |= {} if kept == others[_PAPERS] else {"spikes=keep": kept}
+    if options.curve:  # the paper has none, and levels and rates make no difference to a strip alone
+        others = (others if any(fit.choice.reverts for fit in whole.factors) else {}) | {
+            _PAPERS: replace(others[_PAPERS], curve=())
+        }
     same = next((name for name, other in others.items() if other == options), None)
     return {f"{IN_USE}: {same}" if same else IN_USE: options} | {
         name: other for name, other in others.items() if name != same

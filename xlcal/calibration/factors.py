@@ -64,7 +64,7 @@ class FactorFit:
 
     @property
     def wanders(self) -> bool:
-        return self.options.wandering and self.choice.kind in MAY_WANDER
+        return self.options.wandering and self.choice.kind in MAY_WANDER and not self.choice.strip
 
     @cached_property
     def likelihood(self) -> Likelihood:

@@ -6,6 +6,7 @@ from functools import partial, reduce
 import numpy as np
 
 from xlcal.arrays import Bools, Floats, Ints
+from xlcal.calibration.curve.strips import StripFit, fit_strip
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.obstacles import FEWEST_PRICES, obstacle, too_few
 from xlcal.calibration.preparing import Prepared
@@ -35,7 +36,7 @@ class LeftOut:
 
 def fit_factors(
     prepared: Prepared, choices: tuple[Choice, ...], options: Options, source: str, progress: Progress
-) -> tuple[tuple[FactorFit, ...], dict[str, LeftOut]]:
+) -> tuple[tuple[FactorFit, ...], dict[str, LeftOut], dict[str, StripFit]]:
     def checked(fit: FactorFit) -> FactorFit:
         if cause := obstacle(fit):
             raise InputError(f"{fit.name}, in {source}, {cause}")
@@ -51,7 +52,7 @@ def fit_factors(
             raise InputError(f"{choice.name}, in {source}, {cause}")
         left = LeftOut(len(prepared.series[choice.name].rows) - len(rows), spikes=spikes.get(choice.name))
         fit = _on_rows(choice, rows, prepared, options, left.spikes)
-        if options.rolls != "none" and (choice.kind in (SPOT_PROMPT, INDEX) or not any_prompt):
+        if options.rolls != "none" and (choice.kind in (SPOT_PROMPT, INDEX) or choice.strip or not any_prompt):
             rolled = _rolled(rows, prepared.timeline, options)
             fit, left = fit.keeping(~rolled), replace(left, rolls=fit.steps[rolled])
         if options.outliers:
@@ -64,7 +65,10 @@ def fit_factors(
             fit = fit.keeping(~wild)
         fits.append(checked(fit))
         left_out[choice.name] = left
-    return tuple(fits), left_out
+    strips = {
+        fit.name: fit_strip(fit, prepared, left_out[fit.name].outliers, source) for fit in fits if fit.choice.strip
+    }
+    return tuple(fits), left_out, strips
 
 
 def _usable_rows(choice: Choice, choices: tuple[Choice, ...], prepared: Prepared) -> Ints:

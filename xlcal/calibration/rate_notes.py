@@ -20,6 +20,8 @@ def rate_notes(fit: FactorFit) -> Iterator[Note]:
     if fit.options.wandering and fit.choice.index:
         message = "Its index already wanders, so option level=wandering leaves its basis in monthly buckets."
         yield Note("index-wanders", message, fit.name)
+    if fit.choice.strip and fit.choice.kind != INDEX:
+        return
     if not fit.choice.reverts:
         what = "An index" if fit.choice.kind == INDEX else "Black-Scholes"
         yield Note("no-reversion", f"{what} does not revert: it has a drift, and no half-life or level.", fit.name)

@@ -1,6 +1,7 @@
 """All the notes on a calibration, most serious first."""
 
 from xlcal.calibration.check_notes import check_notes
+from xlcal.calibration.curve.notes import curve_notes
 from xlcal.calibration.fit_notes import correlation_notes, factor_notes, size_notes
 from xlcal.calibration.price_notes import price_notes
 from xlcal.calibration.rate_notes import rate_notes
@@ -23,6 +24,7 @@ def notes_on(calibration: Calibration) -> tuple[Note, ...]:
     notes += [note for fit in calibration.factors for note in price_notes(calibration, fit)]
     notes += [note for fit in calibration.factors for note in clock_notes(fit)]
     notes += lag_notes(calibration.prepared, calibration.factors)
+    notes += curve_notes(calibration)
     notes += correlation_notes(calibration.paired)
     notes += [note for fit in calibration.factors for note in factor_notes(calibration, fit)]
     return tuple(sorted(notes, key=lambda note: (note.severity, note.code != "bad-price")))

@@ -10,6 +10,8 @@ import pandas as pd
 
 from xlcal.arrays import Floats
 from xlcal.calibration import check
+from xlcal.calibration.curve.joining import with_curves
+from xlcal.calibration.curve.strips import StripFit
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.fitting import LeftOut, fit_factors
 from xlcal.calibration.joining import joined
@@ -51,6 +53,7 @@ class Calibration:
     prepared: Prepared
     factors: tuple[FactorFit, ...]
     left_out: Mapping[str, LeftOut]
+    strip_fits: Mapping[str, StripFit]
     progress: Progress = quiet  # much is worked out only when asked for
 
     def each(self, doing: str) -> Iterator[FactorFit]:
@@ -112,30 +115,43 @@ class Calibration:
 
     def _base_path(self, fit: FactorFit) -> Path:
         if fit.spot:
-            observed = self.prepared.series[fit.name]
-            return Path(self.timeline.ticks[observed.rows], np.log(observed.prices))
+            return self._quoted(fit)
         steps = (self.left_out[fit.name].untrimmed or fit).steps
         return Path(np.append(steps.start[0], steps.end), np.append(0.0, np.cumsum(steps.after - steps.before)))
 
+    def _quoted(self, fit: FactorFit) -> Path:
+        observed = self.prepared.series[fit.name]
+        values = np.log(observed.prices) if fit.choice.in_logs else observed.prices
+        return Path(self.timeline.ticks[observed.rows], values)
+
     @cached_property
     def checks(self) -> Mapping[str, tuple[check.Horizon, ...]]:
+        """An option on a strip is on the contract that is the prompt at expiry, so there the gaps at rolls stay in."""
         return {
-            fit.name: check.check(self.path(fit), self._black_vols(fit), self.options.confidence)
+            fit.name: check.check(
+                (self._quoted if fit.choice.strip else self.path)(fit), self._black_vols(fit), self.options.confidence
+            )
             for fit in self.each("checking the model of")
         }
 
     def _black_vols(self, fit: FactorFit) -> check.BlackVols:
-        if not fit.choice.index:
+        if not fit.choice.index and not fit.choice.strip:
             return check.of_fit(fit, self.spikes[fit.name].model if self.spikes else None)
         # Listed rolls need not cover the dates tried, and a rule gives the same variance over a year.
-        alone = self.in_order([fit.name, fit.choice.index]).unchecked_model
+        spot = next((one for one in self.factors if one.choice.index == fit.name), fit)
+        alone = self.in_order([name for name in (spot.name, spot.choice.index) if name]).unchecked_model
         alone = alone if isinstance(alone.rolls, str) else replace(alone, rolls="month")
         return check.of_model(alone, fit.name, pd.Timestamp(self.timeline.days[-1]))
 
     @cached_property
     def unchecked_model(self) -> Model:
         spikes = {name: found.model for name, found in self.spikes.items()}
-        return joined(self.factors, self.usable_correlations, self.correlations, self._base_path, spikes)
+        model = joined(self.factors, self.usable_correlations, self.correlations, self._base_path, spikes)
+        return with_curves(model, self.strips, self.factors)
+
+    @property
+    def strips(self) -> tuple[StripFit, ...]:
+        return tuple(self.strip_fits[fit.name] for fit in self.factors if fit.choice.strip)
 
     @cached_property
     def model(self) -> Model:

@@ -1,48 +1,41 @@
 """What a backtest sells straddles on: each series, and the spreads asked for."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from xlcal.arrays import Floats, Ints
+from xlcal.calibration.curve.contracts import calendar_spread, prompt_of
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
+from xlcal.calibration.sales import Sale, Underlying
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
-from xlcal.prices.calendars import Days
 from xlcal.valuation import Model
 
 _MOST_SERIES = 6
 
 
-class Sale(NamedTuple):
-    """For each expiry: the forward when sold, and the price at expiry. `calls` values a call at each one's strike."""
-
-    forward: Floats
-    outcome: Floats
-    calls: Callable[[Floats], Floats]
-
-
-@dataclass(frozen=True, eq=False)
-class Underlying:
-    name: str
-    series: tuple[str, ...]  # to calibrate for it
-    times: Days  # on the local clock
-    sale: Callable[[Model, int, Ints], Sale]  # at one of those times, for expiries at others
-
-    @cached_property
-    def days(self) -> Days:
-        return self.times.astype("M8[D]")
-
-
 def underlyings(whole: Calibration) -> tuple[list[Underlying], list[Note]]:
     fits = {fit.name: fit for fit in whole.factors}
-    pairs = [_pair(text, whole.names) for text in whole.options.spread]
-    found = [_outright(whole, fit) for fit in whole.series[:_MOST_SERIES]]
-    found += [_spread(whole, fits[first], fits[second]) for first, second in pairs]
+    names = [*dict.fromkeys([*fits, *(name for strip in whole.strips for name in strip.choice.strip)])]
+    pairs = [_pair(text, names) for text in whole.options.spread]
+    tried = whole.series[:_MOST_SERIES]
+    found = [_outright(whole, fit) for fit in tried if not fit.choice.strip]
+    for strip in whole.strips:
+        contracts = strip.choice.strip
+        within = [pair for pair in pairs if set(pair) <= set(contracts)]
+        pairs = [pair for pair in pairs if pair not in within]
+        # An index is calibrated as one only beside a spot of its own.
+        if series := next((fit.name for fit in tried if strip.name in (fit.name, fit.choice.index)), None):
+            found.append(prompt_of(strip, series))
+            found += [
+                calendar_spread(strip, series, *pair) for pair in within or [(contracts[:3][-2], contracts[:3][-1])]
+            ]
+    for first, second in pairs:
+        if not {first, second} <= set(fits):
+            raise InputError(f"Option spread pairs {first} with {second}. Pair a later contract within its strip.")
+        found.append(_spread(whole, fits[first], fits[second]))
     if left := [fit.name for fit in whole.series[_MOST_SERIES:]]:
         message = f"A backtest takes {_MOST_SERIES} series, so it left out {some_of(left)}. Choose with option series."
         return found, [Note("series-left-out", message, severity=Severity.CAUTION)]

@@ -37,8 +37,8 @@ def table(found: Backtest) -> Table:
     ]
     caption = (
         f"Each quarter the model is calibrated on the last {found.months} months, and then prices at-the-money "
-        "straddles on days that it has not seen. The forward is that day's price, or the contract's where there is a "
-        f"strip. A right model has 1, {BAND:.0%} and {TAIL:.0%}. Errors are standard errors."
+        "straddles on days that it has not seen. The forward is that day's price, or for a strip the contract's "
+        f"own. A right model has 1, {BAND:.0%} and {TAIL:.0%}. Errors are standard errors."
     )
     return Table("Backtest", caption, columns, keys=3)
 

@@ -8,12 +8,13 @@ from itertools import groupby
 from xlcal.calibration.result import Calibration
 from xlcal.errors import InputError
 from xlcal.notes import Note
-from xlcal.report import charts, diagnostics, snapshot, spikes, tables
+from xlcal.report import charts, curve, diagnostics, snapshot, spikes, tables
 from xlcal.report.canvas import HEADER, HEADING, REMARK, Canvas, fitting_widths, text_height
 from xlcal.report.sheet import Area, Cell, Report, Sheet, Style
 from xlcal.report.slots import spread_columns, spread_rows
 from xlcal.report.summary_sheet import TABLE_TOP, summary_sheet
 from xlcal.report.table import FINE, Table
+from xlcal.valuation import Model
 from xlcal.valuation.block import roles
 
 NAMES = {
@@ -70,6 +71,7 @@ def lay_out(
         _listing("Residuals", spread_columns(_shortened(tables.residuals(calibration)), filled), units=True),
         _listing("Advice", advice, prose=[3]),
         _stability_sheet(calibration),
+        *curve.curve_sheets(calibration),
         *_removal_sheets(calibration),
         *spikes.sheets(calibration, slots),
         _model_sheet(calibration),
@@ -164,19 +166,24 @@ def _model_sheet(calibration: Calibration) -> Sheet:
         "elsewhere and edit the copy: Recalibrate rewrites this one."
     ) + _left_out(calibration)
     calibration = calibration.paired
-    name_width = min(40, max(14, *(len(name) + 2 for name in calibration.names)))
-    canvas = Canvas("Model", "Model", caption, [15, name_width, name_width, 13, 13, 10])
-    area = canvas.cells(0, calibration.model.to_cells())
+    name_width = min(40, max(14, *(len(name) + 2 for name in calibration.model.factors)))
+    canvas = Canvas("Model", "Model", caption, [17, name_width, name_width, 13, 13, 10])
+    area = model_cells(canvas, calibration.model)
+    canvas.sheet.freeze = (area.top + next(row for row, role in roles(calibration.model) if role == "header") + 1, 0)
+    canvas.sheet.names = {"xlcal_model": area}
+    return canvas.finish()
+
+
+def model_cells(canvas: Canvas, model: Model) -> Area:
+    """The model block, styled, at the current row."""
+    area = canvas.cells(0, model.to_cells())
     looks = {"title": (replace(HEADING, align="left"),) * 2, "header": (HEADER, replace(HEADER, align="right"))}
     looks |= {"text": (REMARK, REMARK), "number": (Style(FINE.excel, align="left"), Style(FINE.excel))}
-    for role, run in groupby(roles(calibration.model), lambda row: row[1]):
+    for role, run in groupby(roles(model), lambda row: row[1]):
         rows = [area.top + row for row, _ in run]
         for look, (left, right) in zip(looks[role], ((0, 3), (4, area.right)), strict=True):
             canvas.sheet.styles.append((Area(rows[0], left, rows[-1], right), look))
-        if role == "header" and canvas.sheet.freeze == (0, 0):
-            canvas.sheet.freeze = (rows[0] + 1, 0)
-    canvas.sheet.names = {"xlcal_model": area}
-    return canvas.finish()
+    return area
 
 
 def _notes_sheet(notes: Sequence[Note]) -> Sheet:

@@ -56,7 +56,7 @@ def _format(model: Parameters) -> int:
 def roles(model: Parameters) -> list[tuple[int, Role]]:
     """What each row of the block is, counted from 0, for whoever styles it."""
     by_label: dict[BlockCell, Role] = {TITLE: "title", HEADER[0]: "header", VOLATILITY: "number", CORRELATION: "number"}
-    by_label |= {REVERSION: "number", CURVE: "number"}
+    by_label |= {REVERSION: "number", CURVE: "number", MATCHED: "number"}
     by_label |= dict.fromkeys((spike_block.SPIKES, spike_block.PAST, spike_block.HISTORY), "number")
     by_label |= {header[0]: "header" for header in spike_block.HEADERS}
     return [(at, by_label.get(row[0], "text")) for at, row in enumerate(write_block(model))]

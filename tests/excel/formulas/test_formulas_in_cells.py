@@ -12,6 +12,7 @@ from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
 
 import xlcal
+from benchmarks.strips import strip
 from tests.excel.desk import hub_rows, write_workbook
 from tests.excel.formulas import test_valuation_formulas
 from tests.excel.formulas.test_calibration_formulas import frame_of, vols_of
@@ -29,6 +30,10 @@ def table(name, **options):
 
 
 MODEL = "Prices!A1:C601", lambda: xlcal.calibrate(frame_of(ROWS)).model().to_cells()
+STRIP = strip(contracts=3, noise=5e-4).round(4)
+STRIP_ROWS = [["Date", *STRIP], *([to_excel(day), *prices] for day, *prices in STRIP.itertuples())]
+_STRIP = 'Strip!A:D, "curve=C1+C2+C3; rolls=month"'
+_CURVE = xlcal.calibrate(STRIP, curve="C1+C2+C3", rolls="month")
 # The arguments of each formula, and what Python gives without a sheet.
 IN_CELLS = {
     "XLCAL_RATES": table("rates"),
@@ -45,6 +50,8 @@ IN_CELLS = {
     "XLCAL_OUTLIERS": table("outliers", outliers=0.02),
     "XLCAL_SPIKES": table("spikes", spikes="separate"),
     "XLCAL_SPIKELIST": table("spike_list", spikes="separate"),
+    "XLCAL_CURVE": (_STRIP, lambda: _CURVE.table("curve").cells()),
+    "XLCAL_CURVEFIT": (_STRIP, lambda: _CURVE.table("curve_fit").cells()),
     "XLCAL_PRICES": ("Prices!A:C", lambda: [["Date", "North", "South"], *ROWS[1:]]),
     "XLCAL_CORRMATRIX": ('Prices!A:C, "", "Feb"', lambda: xlcal.calibrate(frame_of(ROWS)).matrix(2).cells()),
     "XLCAL_MODEL": MODEL,
@@ -59,7 +66,7 @@ IN_CELLS = {
 
 @pytest.fixture(scope="module")
 def book(office, tmp_path_factory):
-    sheets = {"Desk": [], "Prices": ROWS, **{name: [] for name in IN_CELLS}}
+    sheets = {"Desk": [], "Prices": ROWS, "Strip": STRIP_ROWS, **{name: [] for name in IN_CELLS}}
     with office.open(write_workbook(tmp_path_factory.mktemp("cells") / "desk.xlsx", sheets), addin=True) as opened:
         yield opened
 

@@ -152,6 +152,20 @@ _table_formula(
     "The model's annualised Black volatility beside what the history did, from a day to a year, with a verdict.",
     "level=wandering",
 )
+_table_formula(
+    "XLCAL_CURVE",
+    "curve",
+    "For each contract of a strip of futures: its annualised volatility, its correlation with the first and the "
+    "volatility of its spread, observed beside fitted.",
+    "curve=C1+C2; rolls=ng",
+)
+_table_formula(
+    "XLCAL_CURVEFIT",
+    "curve_fit",
+    "For a strip of futures, with bounds: the forward reversion b per year, and the rate, annualised volatilities and "
+    "correlation of its two factors.",
+    "curve=C1+C2; rolls=ng",
+)
 
 
 @formula(

@@ -56,7 +56,7 @@ def lookup(model: Model, what: str, name: str, when: Sequence[int] = (), other: 
         return series.rate if what == "rate" else series.kind
     if what == "forward_reversion":
         if series.kind not in (INDEX, SPOT_PROMPT):
-            raise InputError(f"{series.name} is neither spot-prompt nor an index. XLCAL_CURVE gives a lone strip's b.")
+            raise InputError(f"{series.name} is neither spot-prompt nor an index. For a strip, see XLCAL_CURVEFIT.")
         return model.curve_of(series.index or series.name).forward_reversion
     if what == "level_vol":
         series = model.factor(model.curve_of(series.name).series or series.name)
