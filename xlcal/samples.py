@@ -26,6 +26,7 @@ SPOT_VOLS = {
     "STX": (0.90, 0.72, 0.62, 0.47, 0.54, 0.56, 0.57, 0.67, 1.50, 1.82, 1.88, 0.93),
     "STXIndex": (0.51, 0.54, 0.81, 0.43, 0.70, 0.49, 0.72, 0.53, 1.28, 0.78, 0.82, 0.63),
 }
+STRIP = ("STXIndex", "Month2", "Month3", "Month4", "Month5", "Month6")
 POWER_RATES = {"LMP": 668.39, "Load": 476.73}
 POWER_VOLS = {
     "LMP": (15.22, 14.19, 14.22, 14.15, 15.51, 15.17, 13.47, 13.73, 14.50, 15.89, 15.39, 14.76),
@@ -66,6 +67,24 @@ def spot_with_prompt(start: str = "2023-01-01", end: str = "2025-12-31", seed: i
     quotient = _revert(times, [SPOT_RATE], np.full((len(times), 1), -0.03), quotient_shocks[:, None])[:, 0]
     log_index = np.log(3.5) + np.append(0, np.cumsum(index * np.sqrt(dt)))
     return pd.DataFrame(np.exp(np.column_stack([log_index + quotient, log_index])), times, list(SPOT_VOLS))
+
+
+def spot_with_strip(start: str = "2023-01-01", end: str = "2025-12-31", seed: int = 2) -> pd.DataFrame:
+    """As `spot_with_prompt`, with the index as the first of six contracts, which roll on the first of the month.
+
+    The paper has no strip. Ours has a winter peak, and later contracts that move less than the prompt, and apart.
+    """
+    pair = spot_with_prompt(start, end, seed)
+    times, (spot, index) = pd.DatetimeIndex(pair.index), np.log(pair.to_numpy()).T
+    month = (times.year.to_numpy() - times[0].year) * 12 + times.month.to_numpy() - 1
+    contracts = np.arange(month[-1] + len(STRIP))
+    # The paper's volatility is the prompt's. The further a contract is behind it, the more it follows a calmer level.
+    own = _shocks(times, SPOT_VOLS, (0.0,) * 12, seed + 2_000)[:, 1] * np.sqrt(_years(times))
+    near = np.exp(-4.0 * (contracts - month[1:, None]).clip(0) / 12)
+    moves = near * np.diff(index)[:, None] + (1 - near) * (0.45 * np.diff(index) + 0.35 * own)[:, None]
+    curves = index[0] + 0.1 * np.cos(2 * np.pi * contracts / 12) + np.vstack([0 * contracts, moves.cumsum(axis=0)])
+    strip = np.take_along_axis(curves, month[:, None] + np.arange(len(STRIP)), axis=1)
+    return pd.DataFrame(np.exp(np.column_stack([spot - index + strip[:, 0], strip])), times, ["STX", *STRIP])
 
 
 def power_with_load(start: str = "2025-01-01", end: str = "2025-12-31 23:00", seed: int = 3) -> pd.DataFrame:

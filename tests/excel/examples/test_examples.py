@@ -20,6 +20,7 @@ from xlcal.excel.live import opening
 from xlcal.excel.live.state import STATE_TITLE
 from xlcal.excel.ribbon import macros
 from xlcal.options import DEFINITIONS
+from xlcal.samples import STRIP
 
 WORKBOOKS = Path(__file__).parents[3] / "workbooks"
 BUTTONS = {
@@ -28,7 +29,7 @@ BUTTONS = {
     "power_with_load": "example_power",
     "gas_transport": "example_transport",
 }
-SPOT_PROMPT = {"prompt": {"STX": "STXIndex"}}
+SPOT_PROMPT = {"prompt": {"STX": "STXIndex"}, "curve": "+".join(STRIP), "rolls": "month"}
 STALE = "is out of date: run python workbooks/generate.py"
 
 
@@ -83,13 +84,14 @@ def test_the_formulas_calculate_to_their_stored_results(office, name):
     formulas, stored = openpyxl.load_workbook(path, read_only=True), openpyxl.load_workbook(path, data_only=True)
     spills = [
         (title, cell.value.ref)
-        for title in ("Calibration", "Notes", *["Spikes"] * (name == "power_with_load"))
+        for title in ("Calibration", "Curve", "Matched", "Spikes", "Notes")
+        if title in formulas
         for row in formulas[title]
         for cell in row
         if isinstance(cell.value, ArrayFormula)
     ]
     assert len(spills) >= 5
-    series = [cell.value for cell in stored["Prices"][1][1:]]
+    series = [cell.value for cell in stored["Prices"][1][1:3]]
     assert [cell.value for cell in stored["Calibration"][spills[1][1]][0][1::3]] == series
     with office.open(path, addin=True) as book:
         book.recalculate()

@@ -6,9 +6,10 @@ from functools import partial
 
 import pandas as pd
 import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name
 
 from xlcal import api, samples
-from xlcal.excel.examples import transport_example
+from xlcal.excel.examples import curve_sheets, transport_example
 from xlcal.excel.examples.example_book import SETTINGS_RANGE, example_workbook, price_cells
 from xlcal.excel.examples.spike_sheet import add_spike_sheet
 from xlcal.excel.examples.workbook_files import add_sheets, make_spill
@@ -36,10 +37,9 @@ class _Shown:
     table: str
     options: str = ""  # in place of the settings sheet
 
-    @property
-    def text(self) -> str:
+    def text(self, prices: str) -> str:
         options = f'"{self.options}"' if self.options else SETTINGS_RANGE
-        return f"={self.formula}(Prices!$A:$C,{options})"
+        return f"={self.formula}({prices},{options})"
 
 
 _RATES = _Shown("Mean reversion", "XLCAL_FITRATES", "rates")
@@ -57,7 +57,8 @@ def spot_with_prompt() -> bytes:
     with_index = _Shown(
         "Correlation of the spot with its index, with bounds", "XLCAL_PROMPTCORRS", "prompt_correlations"
     )
-    return _example("Spot with prompt", samples.spot_with_prompt(), "prompt=STX=STXIndex", with_index)
+    options = f"prompt=STX=STXIndex; curve={'+'.join(samples.STRIP)}; rolls=month"
+    return _example("Spot with prompt", samples.spot_with_strip(), options, with_index)
 
 
 def power_with_load() -> bytes:
@@ -77,21 +78,26 @@ EXAMPLES: dict[str, Callable[[], bytes]] = {
 
 
 def _example(title: str, prices: pd.DataFrame, options: str, *own: _Shown, spikes: bool = False) -> bytes:
+    source = f"Prices!$A:${xl_col_to_name(len(prices.columns))}"
+
     def draw(book: xlsxwriter.Workbook, fit: Fit) -> None:
         canvas = Canvas("Calibration", title, f"{samples.SIMULATED} {_TRY}", [15], page=150)
         tables, areas = {}, {}
         for shown in (_RATES, _VOLS, *own, _STATS):
             canvas.heading(shown.heading)
-            canvas.line(shown.text, REMARK)
+            canvas.line(shown.text(source), REMARK)
             tables[shown] = (refit(shown.options) if shown.options else fit).table(shown.table)
             areas[shown] = canvas.table(tables[shown])
-        canvas.sheet.charts.append(_vol_chart(canvas.sheet.name, list(prices.columns), areas[_VOLS]))
+        canvas.sheet.charts.append(_vol_chart(canvas.sheet.name, list(fit.vols.columns[::3]), areas[_VOLS]))
         add_sheets(book, canvas.finish())
         for shown, area in areas.items():
-            make_spill(book.get_worksheet_by_name(canvas.sheet.name), area, shown.text, tables[shown].cells())
+            make_spill(book.get_worksheet_by_name(canvas.sheet.name), area, shown.text(source), tables[shown].cells())
         if spikes:
             add_spike_sheet(book, refit)
-        _add_notes(book, fit)
+        if fit.options.curve:
+            curve_sheets.add_curve(book, fit, f"{source},{SETTINGS_RANGE}")
+            curve_sheets.add_matched(book, fit, f"{source},{SETTINGS_RANGE}", samples.STRIP[0])
+        _add_notes(book, fit, source)
 
     def refit(text: str) -> Fit:
         given = Options.from_text(text)
@@ -109,14 +115,14 @@ def _vol_chart(sheet: str, names: list[str], vols: Area) -> Chart:
     )
 
 
-def _add_notes(book: xlsxwriter.Workbook, fit: Fit) -> None:
+def _add_notes(book: xlsxwriter.Workbook, fit: Fit, source: str) -> None:
     headers, *rows = for_sheet(fit.table(_NOTES.table).cells(), False)
     columns = [Column(str(header), [str(row[at]) for row in rows]) for at, header in enumerate(headers)]
     canvas = Canvas("Notes", "Notes", "What to know before pricing, most serious first.", _NOTE_WIDTHS)
-    canvas.line(_NOTES.text, REMARK)
+    canvas.line(_NOTES.text(source), REMARK)
     area = canvas.table(Table("", "", columns, keys=0), prose=range(len(columns)))
     canvas.sheet.styles.append((replace(area, top=area.bottom + 1, bottom=area.top + _ROOM_FOR_NOTES), PROSE))
     height = text_height("x" * LONGEST_TEXT, _NOTE_WIDTHS[-1])
     canvas.sheet.heights |= dict.fromkeys(range(area.top + 1, area.top + _ROOM_FOR_NOTES + 1), height)
     add_sheets(book, canvas.finish())
-    make_spill(book.get_worksheet_by_name(canvas.sheet.name), area, _NOTES.text, [headers, *rows])
+    make_spill(book.get_worksheet_by_name(canvas.sheet.name), area, _NOTES.text(source), [headers, *rows])
