@@ -51,7 +51,7 @@ def lay_out(
 
     taken = snapshot.take(calibration, slots, series_slots, made)
     moved = snapshot.moves(calibration, before, snapshot.Previous.from_cells(taken))
-    moved = [f"What moved since {before.made}", *moved] if previous else []
+    moved = [f"What moved since {before.made}", *moved] if before.factors else []
     advice = diagnostics.advice(calibration)
     summary = summary_sheet(calibration, slots, notes, advice, moved, made)
     volatility, vols = _term_structure(
