@@ -145,3 +145,19 @@ def test_the_bulk_of_large_sheets_is_what_xlsxwriter_would_have_written(monkeypa
     # Texts are numbered as they first appear, and formats as they are first used, so those parts agree too.
     assert [name for name in plain if quick[name] != plain[name] and "sharedStrings" not in name] == []
     assert quick["xl/sharedStrings.xml"].partition(b"<si>")[2] == plain["xl/sharedStrings.xml"].partition(b"<si>")[2]
+
+
+def test_many_series_share_one_red_row_for_each_kind_of_warning(tmp_path):
+    fit = xlcal.calibrate(histories.prices(times=histories.TRADING_DAYS[:1_000], rate=0, count=5))
+    lines = [cell.value for cell in written(fit, tmp_path)["Summary"]["A"] if cell.value]
+    assert sum(note.code == "random-walk" for note in fit.remarks) > 3
+    assert sum("cannot be told from a random walk" in line for line in lines) == 1
+    assert sum("set level to wandering" in line for line in lines) == 1
+
+
+def test_the_summary_says_how_the_levels_volatility_moved():
+    prices = histories.wandering(times=histories.TRADING_DAYS[:500])
+    before, now = (xlcal.calibrate(part, level="wandering") for part in (prices[:400], prices))
+    summary = now.lay_out(before.lay_out().snapshot).sheets[0]
+    words = f"the level's volatility {before.rates.level_vol.iloc[0]:.2%} to {now.rates.level_vol.iloc[0]:.2%}"
+    assert any(words in str(block.rows) for block in summary.blocks)

@@ -13,8 +13,8 @@ from scipy.special import exprel
 from xlcal.arrays import Bools, Floats
 from xlcal.estimation.horizons import Path
 
-_DAYS = (1 / 24, 1 / 4, 1, 3, 7, 14, 30, 61, 91, 182)
-_FEWEST_MOVES = 4  # that would fit end to end
+_DAYS = (1 / 24, 1 / 4, 1, 3, 7, 14, 30, 61, 91, 182, 273, 365)
+_FEWEST_MOVES = 2.5  # that would fit end to end
 _PULL = 1e-3  # towards the correlation of single steps, which settles what the history leaves open
 _MOST = 1 - 1e-6
 

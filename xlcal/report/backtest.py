@@ -28,6 +28,13 @@ _COLUMNS = (
     ("Band's error", "coverage_error", _SHARE),
     (f"Above the {100 - 100 * TAIL:.0f}th percentile", "breaches", _SHARE),
 )
+_BRIEF = {
+    "paid_over_value": "Paid/value",
+    "paid_error": "±",
+    "coverage": "In band",
+    "coverage_error": "±",
+    "breaches": "Over 99%",
+}
 
 
 def table(found: Backtest) -> Table:
@@ -75,7 +82,8 @@ def _range(scores: list[Score]) -> str:
 def summary(found: Backtest) -> str:
     """For a terminal, whose last line stays in sight."""
     shown = table(found)
-    brief = replace(shown, columns=[column for column in shown.columns if column.key not in ("days", "straddles")])
+    kept = [column for column in shown.columns if column.key not in ("days", "straddles")]
+    brief = replace(shown, columns=[replace(column, header=_BRIEF.get(column.key, column.header)) for column in kept])
     return f"{text.aligned(brief)}\n\n{verdict(found)}"
 
 

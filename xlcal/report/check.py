@@ -70,5 +70,5 @@ def draw_check(canvas: Canvas, calibration: Calibration, chart_top: int, chart_l
     form = "#,##0%" if fits[0].choice.in_logs else "General"
     title = "Black volatility: model and history"
     canvas.sheet.charts.append(
-        Chart("line", title, "", vol_look(fits[0])[1], tuple(lines), chart_top, chart_left, y_format=form)
+        Chart("line", title, "", vol_look(fits[0])[1], tuple(lines), chart_top, chart_left, y_format=form, height=250)
     )

@@ -2,7 +2,8 @@
 
 Rows of text and numbers: `format` and its number; `made` and the time; then `factor` rows of name, model, rate and
 twelve volatilities; `vacant` rows, which hold the place of a series that has gone; `series` rows, in the order of the
-rates table; and `pair` rows of two names and twelve correlations.
+rates table; `level` rows of a name and its wandering level's volatility; and `pair` rows of two names and twelve
+correlations.
 """
 
 from collections.abc import Sequence
@@ -29,6 +30,7 @@ class Previous:
     series_slots: tuple[str, ...] = ()
     factors: dict[str, Sequence[Any]] = field(default_factory=dict)
     pairs: dict[frozenset[str], Sequence[Any]] = field(default_factory=dict)
+    levels: dict[str, float] = field(default_factory=dict)
 
     @classmethod
     def from_cells(cls, rows: Sequence[Sequence[Any]] | None) -> "Previous":
@@ -39,6 +41,7 @@ class Previous:
             tuple(row[1] for row in rows if row[0] == "series"),
             {row[1]: row[2:] for row in rows if row[0] == "factor"},
             {frozenset(row[1:3]): row[3:] for row in rows if row[0] == "pair"},
+            {row[1]: row[2] for row in rows if row[0] == "level"},
         )
 
 
@@ -59,6 +62,7 @@ def take(
         else:
             rows.append(["vacant", name])
     rows += [["series", name] for name in series_slots]
+    rows += [["level", name, fit.wandering.level_vol] for name, fit in fits.items() if fit.wandering]
     by_month = calibration.paired.correlations.buckets.value[list(options.corr.bucket_of_month)].round(6)
     for first, second in pairs_of(min(len(names), _MOST_PAIRED)):
         if not np.isnan(values := by_month[:, first, second]).any():
@@ -78,6 +82,10 @@ def moves(calibration: Calibration, before: Previous, now: Previous) -> list[str
             parts += [f"rate {old_rate:,.2f} to {rate:,.2f} a year"] * (abs(rate - old_rate) >= 0.005)
             if changes[month] > 5e-5 and (kind == "normal") == (old_kind == "normal"):
                 parts.append(f"volatility most in {MONTHS[month]}, {old[month]:{form}} to {new[month]:{form}}")
+            was, level = (
+                f"{one.levels[fit.name]:{form}}" if fit.name in one.levels else "none" for one in (before, now)
+            )
+            parts += [f"the level's volatility {was} to {level}"] * (was != level)
             moved += [(changes[month], f"{fit.name}: {'; '.join(parts)}.")] * bool(parts)
     lines = [line for _, line in sorted(moved, key=lambda one: -one[0])[:_MOST_LINES]]
     lines += [f"{len(moved) - _MOST_LINES} more series moved less."] * (len(moved) > _MOST_LINES)

@@ -15,11 +15,11 @@ from xlcal.report.charts import CHART_ROWS
 from xlcal.report.sheet import REPORT_FORMAT, Area, Cell, Sheet, Style
 from xlcal.report.slots import NOT_AVAILABLE, VACANT
 from xlcal.report.table import COUNT, DAY, FINE, MINUTE, RATE, TEXT, Format, Table
-from xlcal.report.wording import account_of_reading, grouped
+from xlcal.report.wording import abridged, account_of_reading, grouped
 from xlcal.version import __version__
 
 TABLE_TOP = 4
-_MOST_NOTES = 6
+_MOST_NOTES, _MOST_WORDINGS = 6, 2
 _STRONG = "#DDE6F3"
 _NOTE_STYLES = {
     Severity.WARNING: replace(PROSE, fill="#FBE3E0", color="#8A1F11"),
@@ -40,7 +40,7 @@ def summary_sheet(
     rows = account_of_reading(reading.rows_used, reading.rows_skipped)
     caption = f"Made {made:%Y-%m-%d %H:%M} from {reading.source}. {rows}"
     canvas = Canvas("Summary", "Calibration summary", caption, [31, 16], page=135)
-    serious = grouped([note for note in notes if note.severity in _NOTE_STYLES])
+    serious = grouped(abridged([note for note in notes if note.severity in _NOTE_STYLES], _MOST_WORDINGS))
     warnings = sum(severity == Severity.WARNING for severity, _ in serious)
     if warnings:
         banner = (
@@ -59,7 +59,7 @@ def summary_sheet(
         canvas.paragraph(
             f"These prices suit {' and '.join(better)} better than the buckets in use: see the Advice sheet."
         )
-    check.draw_check(canvas, calibration, TABLE_TOP + CHART_ROWS - 1, len(slots) + 2)
+    check.draw_check(canvas, calibration, TABLE_TOP + CHART_ROWS, len(slots) + 2)
     if moved:
         canvas.heading(moved[0])
         for sentence in moved[1:]:
@@ -90,7 +90,7 @@ def _figures(canvas: Canvas, calibration: Calibration, slots: Sequence[str]) -> 
         "    Rate in use",
         "Bias-corrected rate, per year",
         *bounds,
-        "Local volatility, whole sample",
+        "Volatility of the part that reverts" if calibration.options.wandering else "Local volatility, whole sample",
         *(f"    {month}" for month in MONTHS),
         f"Correlation with {slots[0]}",
         *["Volatility of the wandering level", *bounds] * calibration.options.wandering,

@@ -11,12 +11,11 @@ import numpy as np
 import pandas as pd
 
 from xlcal.calibration.result import Calibration
-from xlcal.errors import some_of
-from xlcal.notes import Note, Severity
+from xlcal.notes import Note
 from xlcal.periods import MONTHS
 from xlcal.report import check, diagnostics, spikes, tables
 from xlcal.report.table import COUNT, DAY, FINE, RATE, TEXT, Column, Table
-from xlcal.report.wording import account_of_reading, grouped
+from xlcal.report.wording import abridged, account_of_reading, grouped
 
 _WIDTH = 110
 _MOST_FACTORS_IN_PAIRS, _MOST_IN_FULL, _MOST_IN_BRIEF = 6, 12, 40
@@ -63,24 +62,10 @@ def advice_text(advice: Table) -> str:
 
 def notes_text(notes: Sequence[Note]) -> str:
     """The most serious come last, since the end of a terminal's output is what stays in sight."""
-    lines = [f"{severity.name.lower()}: {text}" for severity, text in reversed(grouped(_abridged(notes)))]
+    lines = [
+        f"{severity.name.lower()}: {text}" for severity, text in reversed(grouped(abridged(notes, _MOST_WORDINGS)))
+    ]
     return "\n".join(textwrap.fill(line, _WIDTH, subsequent_indent="    ", break_on_hyphens=False) for line in lines)
-
-
-def _abridged(notes: Sequence[Note]) -> list[Note]:
-    """Most serious first. Where a kind of note has many wordings, the first stands for the others."""
-    kinds: dict[tuple[Severity, str], list[Note]] = {}
-    for note in sorted(notes, key=lambda note: note.severity):
-        kinds.setdefault((note.severity, note.code), []).append(note)
-    kept = []
-    for first, *others in kinds.values():
-        if len({note.message for note in others}) < _MOST_WORDINGS:
-            kept += [first, *others]
-            continue
-        names = some_of(list(dict.fromkeys(note.series for note in others if note.series)))
-        more = f"{len(others):,} more notes like this{f', on {names},' * bool(names)} are in the table of notes."
-        kept.append(replace(first, message=f"{first.message} {more}"))
-    return kept
 
 
 def _in_brief(calibration: Calibration) -> list[Table]:

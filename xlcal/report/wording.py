@@ -1,6 +1,7 @@
 """Sentences that the sheets and the terminal share."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from xlcal.errors import some_of
 from xlcal.notes import Note, Severity
@@ -19,3 +20,19 @@ def grouped(notes: Sequence[Note]) -> list[tuple[Severity, str]]:
     for note in notes:
         about.setdefault((note.severity, note.message), []).extend(filter(None, [note.series]))
     return [(severity, f"{some_of(names)}: {text}" if names else text) for (severity, text), names in about.items()]
+
+
+def abridged(notes: Sequence[Note], most: int) -> list[Note]:
+    """Most serious first. Where a kind of note has over `most` wordings, the first stands for the others."""
+    kinds: dict[tuple[Severity, str], list[Note]] = {}
+    for note in sorted(notes, key=lambda note: note.severity):
+        kinds.setdefault((note.severity, note.code), []).append(note)
+    kept = []
+    for first, *others in kinds.values():
+        if len({note.message for note in others}) < most:
+            kept += [first, *others]
+            continue
+        names = some_of(list(dict.fromkeys(note.series for note in others if note.series)))
+        more = f"{len(others):,} more notes like this{f', on {names},' * bool(names)} are in the table of notes."
+        kept.append(replace(first, message=f"{first.message} {more}"))
+    return kept
