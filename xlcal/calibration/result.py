@@ -81,6 +81,8 @@ class Calibration:
     @property
     def most_paired(self) -> int:
         """The most factors whose pairs are all written out."""
+        if self.options.wandering:  # each level is a factor too, and the model's matrices differ in every month
+            return math.isqrt(_MOST_CORRELATIONS // 12) // 2
         return min(_MOST_IN_MODEL, math.isqrt(_MOST_CORRELATIONS // len(self.options.corr.groups)))
 
     @property

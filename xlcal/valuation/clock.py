@@ -85,7 +85,7 @@ class Clock:
             midnights = (
                 pd.DatetimeIndex(midnights).tz_localize(zone, ambiguous=first, nonexistent="shift_forward").values
             )
-        return np.maximum((midnights - self.start.to_datetime64()) / _YEAR, 0.0)
+        return np.asarray(np.maximum((midnights - self.start.to_datetime64()) / _YEAR, 0.0))
 
     def month_starts(self, until: float) -> tuple[Floats, Ints]:
         """When each month starts, from the value date's until past `until`, and which it is, 0 being January."""
