@@ -24,20 +24,20 @@ class Curves:
     table: pd.DataFrame  # its index counts months from January 1970
 
     @classmethod
-    def read(cls, forwards: Forwards) -> "Curves":
+    def read(cls, forwards: Forwards, what: str = "forwards") -> "Curves":
         try:
             table = pd.DataFrame(forwards)
         except (ValueError, TypeError):
-            raise InputError("The forwards are not a table. Give a column a series, and a row a month.") from None
+            raise InputError(f"The {what} are not a table. Give a column a series, and a row a month.") from None
         if table.index.dtype.kind == "i" and table.shape[1] > 1 and table.dtypes.iloc[0].kind not in "if":
             table = table.iloc[:, 1:].set_axis(pd.Index(table.iloc[:, 0]))  # the months are its first column
-        days = moments(table.index, "delivery month of the forwards").tz_localize(None).to_numpy()
+        days = moments(table.index, f"delivery month of the {what}").tz_localize(None).to_numpy()
         months = days.astype("M8[M]")
         for day in days[days.astype("M8[D]") != months].astype("M8[D]"):
-            raise InputError(f"The forwards have a row dated {day}. Give one row a month, dated its first day.")
+            raise InputError(f"The {what} have a row dated {day}. Give one row a month, dated its first day.")
         table = table.set_axis(pd.Index(months.astype(np.int64)))
         for month in months[table.index.duplicated()]:
-            raise InputError(f"The forwards have two rows for {month}. Keep one.")
+            raise InputError(f"The {what} have two rows for {month}. Keep one.")
         return cls(table)
 
     @classmethod

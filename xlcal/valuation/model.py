@@ -17,6 +17,9 @@ from xlcal.valuation.block_reading import read_block
 from xlcal.valuation.clock import Clock, When, Whens, is_single, moments
 from xlcal.valuation.curves import Curves, Forwards, check_prices
 from xlcal.valuation.deal import Deal, Figures, read_numbers, read_reversion, read_side, read_whole
+from xlcal.valuation.flexible import terms as flexible_terms
+from xlcal.valuation.flexible.market import Market
+from xlcal.valuation.flexible.value import StorageValue, SwingValue
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, Parameters
 from xlcal.valuation.spikes import options as spike_options
 
@@ -258,3 +261,60 @@ class Model(Parameters):
             read_side(kind),
         )
         return SpreadValue(*map(deal.answer, values * deal.discount(interest)))
+
+    def swing(
+        self,
+        series: str,
+        value_date: When,
+        start: When,
+        end: When,
+        forwards: Forwards,
+        strike: float | Forwards,
+        daily_max: float,
+        total_max: float | None = None,
+        total_min: float = 0.0,
+        *,
+        daily_min: float = 0.0,
+        taken: float = 0.0,
+        interest: float = 0.0,
+        seed: int = 0,
+        forward_reversion: float | None = None,
+    ) -> SwingValue:
+        """The right to buy at `strike`, one number or one a month, on each day from `start` to `end`.
+
+        The totals are for the whole deal, and count what was `taken` before the value date.
+        """
+        market = Market.read(self, series, value_date, start, end, forwards, interest, forward_reversion)
+        terms = flexible_terms.swing(market, strike, daily_max, total_max, total_min, daily_min, taken)
+        return SwingValue(market, terms, read_whole(seed, "seed", 0))
+
+    def storage(
+        self,
+        series: str,
+        value_date: When,
+        start: When,
+        end: When,
+        forwards: Forwards,
+        capacity: float,
+        inject: flexible_terms.Rate,
+        withdraw: flexible_terms.Rate,
+        stock: float = 0.0,
+        inject_cost: float = 0.0,
+        withdraw_cost: float = 0.0,
+        *,
+        end_stock: float = 0.0,
+        inject_loss: float = 0.0,
+        withdraw_loss: float = 0.0,
+        interest: float = 0.0,
+        seed: int = 0,
+        forward_reversion: float | None = None,
+    ) -> StorageValue:
+        """A store that is traded at spot on each day from `start` to `end`, from `stock` now to `end_stock`.
+
+        `inject` and `withdraw` are the most in a day: a number, or one at each of some stocks, linear between, such as
+        `{0: 250, 7000: 130}`. Costs are per unit of stock moved. A loss is the share that is burnt on the way.
+        """
+        market = Market.read(self, series, value_date, start, end, forwards, interest, forward_reversion)
+        costs, losses = (inject_cost, withdraw_cost), (inject_loss, withdraw_loss)
+        terms = flexible_terms.storage(market, capacity, inject, withdraw, stock, end_stock, costs, losses)
+        return StorageValue(market, terms, read_whole(seed, "seed", 0))

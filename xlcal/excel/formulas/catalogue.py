@@ -6,7 +6,7 @@ from importlib import import_module
 
 from xlcal.excel.formulas.registry import FORMULAS, Formula
 
-_TOPICS = ("calibration", "valuation", "support")
+_TOPICS = ("calibration", "valuation", "deal", "support")
 
 
 @cache

@@ -60,7 +60,7 @@ def forward_table(given: Cells) -> pd.DataFrame:
     used = [column for column in range(1, width) if not all(_is_empty(row[column]) for row in (header, *rows))]
     return pd.DataFrame(
         [[None if _is_empty(row[column]) else cells.number(row[column]) for column in used] for row in rows],
-        index=pd.DatetimeIndex([_delivery_month(row[0]) for row in rows]),
+        index=pd.DatetimeIndex([delivery_month(row[0]) for row in rows]),
         columns=[cells.text(header[column]) for column in used],
         dtype=float,
     )
@@ -70,7 +70,7 @@ def _is_empty(cell: Cells) -> bool:
     return cells.is_blank(cell.rows[0][0])
 
 
-def _delivery_month(given: Cells) -> date:
+def delivery_month(given: Cells) -> date:
     if (day := cells.day(given)).day != 1:
         raise InputError(f"{given.place()} is {day}. Give one row a month, dated its first day.")
     return day
