@@ -14,6 +14,13 @@ NUMPY_NEEDS_A_DLL = """
 import ctypes, sys
 sys.addaudithook(lambda event, given: event == "import" and given[0] == "numpy" and ctypes.WinDLL("mkl.dll", winmode=0))
 """
+# As under PowerShell's Start-Process -Wait: in a job, which its children may not leave.
+DOCTOR_IN_A_JOB = """
+import sys, win32api, win32job
+if "doctor" in sys.orig_argv:
+    job = win32job.CreateJobObject(None, "")
+    win32job.AssignProcessToJobObject(job, win32api.GetCurrentProcess())
+"""
 LOG_PROGRAMS = """
 import sys
 def log(event, given):
@@ -65,7 +72,7 @@ def reaches_the_workbook(addin, excel):
 
 
 def test_doctor_is_content_and_no_python_of_ours_hunts_for_excels_to_kill(installed, at_every_start):
-    at_every_start(LOG_PROGRAMS)
+    at_every_start(LOG_PROGRAMS + DOCTOR_IN_A_JOB)
     log = installed.prefix / "programs.log"
     log.write_text("")
     report = installed.xlcal("doctor")
@@ -79,8 +86,7 @@ def test_doctor_is_content_and_no_python_of_ours_hunts_for_excels_to_kill(instal
 def test_doctor_gives_python_none_of_the_prompts_variables(installed, at_every_start, monkeypatch):
     at_every_start("import os, sys\nif 'ACTIVATED' not in os.environ: sys.modules['numpy'] = None")
     monkeypatch.setenv("ACTIVATED", "1")
-    report = installed.xlcal("doctor", status=1)
-    assert "cannot load xlcal: ModuleNotFoundError: import of numpy halted" in report
+    assert "cannot load xlcal: ModuleNotFoundError: import of numpy halted" in installed.xlcal("doctor", status=1)
 
 
 def test_doctor_finds_a_dll_that_does_not_load(installed):
