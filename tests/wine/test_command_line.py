@@ -5,8 +5,9 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tests.wine.addin import Addin
 from tests.wine.installation import Installation
-from xlcal import samples
+from xlcal import __version__, samples
 
 
 def test_the_command_expands_wildcards_itself_and_writes_to_nul(tmp_path):
@@ -28,6 +29,7 @@ def test_the_command_expands_wildcards_itself_and_writes_to_nul(tmp_path):
 def test_a_home_outside_the_code_page_gets_a_python_that_starts_and_is_left_clean(tmp_path):
     installation = Installation(tmp_path / "Łukasz 北")
     installation.xlcal("install")
-    assert "starts as in Excel" in installation.xlcal("doctor")
+    with Addin(installation.addin) as addin:
+        assert addin.vba.calculate("XLCAL_VERSION")[0] == ["xlcal", __version__]
     installation.xlcal("uninstall")
     assert not installation.addin.exists()

@@ -76,7 +76,6 @@ def test_doctor_is_content_and_no_python_of_ours_hunts_for_excels_to_kill(instal
     log = installed.prefix / "programs.log"
     log.write_text("")
     report = installed.xlcal("doctor")
-    installed.run("-c", "import xlcal.excel.udf, xlcal.excel.ribbon.macros")
     assert "tasklist" not in log.read_text("utf-8")
     assert f"starts as in Excel, and loads xlcal {__version__}" in report
     installed.run("-c", "import xlwings")

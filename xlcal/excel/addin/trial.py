@@ -4,6 +4,7 @@ import re
 import subprocess
 from collections.abc import Mapping
 from concurrent.futures import Future
+from contextlib import suppress
 from pathlib import Path
 from threading import Thread
 
@@ -29,6 +30,7 @@ def try_through_dll(dll: Path, command: str) -> str:
     """With Excel's environment, not this prompt's. Returns the version of xlcal that answers."""
     try:
         variables = users_environment()
+        _let_children_leave()
     except ImportError as error:
         raise CallError(f"pywin32: {error}") from None
     answer: Future[str] = Future()
@@ -42,6 +44,22 @@ def try_through_dll(dll: Path, command: str) -> str:
     except NotStartedError:
         _run(command.replace(CLASS_ID, ""), variables)  # the DLL keeps none of Python's last words, so ask again
         raise
+
+
+def _let_children_leave() -> None:
+    """The DLL starts Python outside our job. Where a script runs doctor that may be forbidden, unlike in Excel.
+
+    Only the innermost job is asked, so this joins one that allows it.
+    """
+    import win32api
+    import win32job
+
+    with suppress(win32api.error):  # at a plain prompt there is no need
+        job = win32job.CreateJobObject(None, "")
+        limits = win32job.QueryInformationJobObject(job, win32job.JobObjectExtendedLimitInformation)
+        limits["BasicLimitInformation"]["LimitFlags"] = win32job.JOB_OBJECT_LIMIT_BREAKAWAY_OK
+        win32job.SetInformationJobObject(job, win32job.JobObjectExtendedLimitInformation, limits)
+        win32job.AssignProcessToJobObject(job, win32api.GetCurrentProcess())
 
 
 def _ask(server: Server, answer: Future[str]) -> None:
