@@ -113,6 +113,33 @@ def _real(folder):
             }.items()
         ),
     )
+    earlier = xlcal.read(folder / "ercot_dam_price_load_hourly_2019.csv", block="daily", market="ercot")
+    europe = xlcal.read(folder / "europe_day_ahead_daily_2019_2024.csv")
+    cases = {
+        "ERCOT North, 2019, on half a year": (earlier.HB_NORTH, {"window": 0.5}),
+        "ERCOT North, 2021-22": (ercot.HB_NORTH, {}),
+        "the same from March 2021, after the storm": (ercot.HB_NORTH["2021-03":], {}),
+        "North over Houston, 2021-22": (ercot[["HB_NORTH", "HB_HOUSTON"]], {"spread": "HB_NORTH-HB_HOUSTON"}),
+        "Germany, 2019-24": (europe.DE_LU, {"model": "normal"}),
+        "France, 2019-24": (europe.FR, {"model": "normal"}),
+    }
+    print_table(
+        ["prices", "spikes", "a day", "a week", "a month", "a quarter"],
+        (row for name, (prices, options) in cases.items() for row in _backtest_rows(name, prices, options)),
+    )
+
+
+def _backtest_rows(name, prices, options):
+    found = xlcal.backtest(prices, **{"window": 1, "level": "wandering", "spikes": "separate"} | options)
+    found = found[(found["series"] == found["series"].iloc[-1]) & found["days"].isin([1, 7, 30, 91])]
+    for spikes, settings in (("keep", "spikes=keep"), ("separate", found["settings"].iloc[0])):
+        cells = [
+            f"{row.paid_over_value:.2f}, {100 * row.coverage:.0f}, {100 * row.breaches:.1f}"
+            if row.coverage >= 0
+            else ""
+            for row in found[found["settings"] == settings].itertuples()
+        ]
+        yield [name * (spikes == "keep"), f"`{spikes}`", *cells]
 
 
 if __name__ == "__main__":

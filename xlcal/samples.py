@@ -100,7 +100,7 @@ def spiky_power_with_load() -> pd.DataFrame:
     """`power_with_load`, with spikes of our own in the price. Each builds to an afternoon, and fades over the next."""
     prices = power_with_load()
     for day, size in _SPIKES.items():
-        hours = np.asarray((prices.index - pd.Timestamp(f"2025-{day} 15:00")) / pd.Timedelta(hours=1))
+        hours = np.asarray((pd.DatetimeIndex(prices.index) - pd.Timestamp(f"2025-{day} 15:00")) / pd.Timedelta(hours=1))
         prices["LMP"] *= np.exp(size * np.exp(-((hours / np.where(hours < 0, 14, 26)) ** 2)))
     return prices
 

@@ -73,7 +73,7 @@ def test_frequency_is_by_season_with_poisson_bounds():
 
 def test_a_lasting_move_is_no_spike():
     base = history(7, per_year=0, years=2).base
-    fit = xlcal.calibrate(np.exp(base + (base.index > "2000-09-15")).rename("A"), spikes="separate")
+    fit = xlcal.calibrate(np.exp(base + np.arange(len(base)) // 90 % 2).rename("A"), spikes="separate")
     assert fit.spike_list.empty
     assert "so the model has none" in noted(fit, "few-spikes")[0]
     assert Model.from_cells(fit.model().to_cells()) == fit.model()
@@ -84,7 +84,12 @@ def test_the_storm_leaves_ercots_base_as_it_was(reference):
     assert storm_effect(north, vol="flat") > 1.7
     for options in ({}, {"vol": "flat"}):
         assert storm_effect(north, spikes="separate", **options) == pytest.approx(1, abs=0.15)
-    assert "2021-02-17" in noted(xlcal.calibrate(north, spikes="separate"), "one-spike")[0]
+    fit = xlcal.calibrate(north, spikes="separate")
+    (warning,) = noted(fit, "one-spike")
+    paths = fit.model().simulate(pd.DataFrame({"HB_NORTH": [100]}, ["2023-02-01"]), "2023-01-01", "2023-02-17")
+    assert "2021-02-17" in warning
+    assert f"about {np.median(paths['HB_NORTH']).round(-1):.0f}% of the forward" in warning
+    assert "below the forward" in noted(xlcal.calibrate(north, spikes="separate", model="normal"), "one-spike")[0]
 
 
 def test_a_summer_of_spikes_is_not_taken_for_a_wild_season(reference):

@@ -1,11 +1,15 @@
 """What a trader should know about spikes before pricing with them."""
 
 from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
 
 from xlcal.calibration.result import Calibration
 from xlcal.calibration.spikes import SpikeFit
 from xlcal.errors import some_of
 from xlcal.notes import Note, Severity
+from xlcal.valuation.spikes.options import calm_price
 
 _FEWEST = 5
 
@@ -43,8 +47,18 @@ def _of_series(name: str, one: SpikeFit) -> Iterator[Note]:
         )
         yield Note("few-spikes", message, name, Severity.CAUTION)
     if count > 1 and one.shares.max() > 0.5:
+        day = list(one.events)[one.shares.argmax()]
         message = (
-            f"One event, on {list(one.events)[one.shares.argmax()]}, makes most of what spikes add to the price, so "
-            "options rest on it. Value them also with a price cap or a smaller size, and see how far they move."
+            f"One event, on {day}, makes most of what spikes add to the price, so options rest on it. For the mean to "
+            f"match the forward, a day without a spike in that season is at about {_calm_day(one, day)}. Value options "
+            "also with a price cap or a smaller size, and see how far they move."
         )
         yield Note("one-spike", message, name, Severity.WARNING)
+
+
+def _calm_day(one: SpikeFit, day: date) -> str:
+    normal = one.search.both_ways
+    calm = calm_price(one.model, normal, np.datetime64(day))
+    if normal:
+        return f"{float(f'{abs(calm):.2g}'):,g} {'above' if calm > 0 else 'below'} the forward"
+    return f"{round(calm, 2 if calm > 0.85 or calm < 0.15 else 1):.0%} of the forward"

@@ -19,31 +19,27 @@ def events(searches: Sequence[Search]) -> list[dict[int, Spike]]:
     neighbours share the event's days. Else one hub would spike without the next, whose base would keep the spike.
     """
     found: list[dict[int, Spike]] = [{} for _ in searches]
-    waiting, tied = [set(search.spikes) for search in searches], _tied(searches)
-    ranked = sorted(
-        (-abs(one.height[spike.peak]), at, spike) for at, one in enumerate(searches) for spike in one.spikes
-    )
-    for _, leader, spike in ranked:
-        if spike not in waiting[leader]:
+    tied = _tied(searches) | np.eye(len(searches), dtype=bool)
+    every = [(at, spike) for at, search in enumerate(searches) for spike in search.spikes]
+    every.sort(key=lambda one: -abs(searches[one[0]].height[one[1].peak]))
+    spans = np.array([searches[at].days[[spike.first, spike.last]] for at, spike in every]).reshape(-1, 2)
+    owners, sizes = np.array([at for at, _ in every], np.int64), np.array([spike.size for _, spike in every])
+    waiting, peaks = np.ones(len(every), bool), [{spike.peak for spike in search.spikes} for search in searches]
+    for number, (leader, spike) in enumerate(every):
+        if not waiting[number]:
             continue
         day = int(searches[leader].days[spike.peak])
-        members = {at: own for at, one in enumerate(searches) if (own := _under_way(one, waiting[at], day))}
-        for at, search in enumerate(searches):
-            near = {member: own for member, own in members.items() if member == at or tied[member, at]}
-            if not near or day in found[at]:
-                continue
-            own = members.get(at) or _near_miss(search, day, min((one.size for one in near.values()), key=abs))
-            others = (*waiting[at], *found[at].values())
-            if own and (at in members or all(other.peak != own.peak for other in others)):
-                waiting[at].discard(own)
-                days = [searches[member].days[end] for member, one in near.items() for end in (one.first, one.last)]
-                first, after = np.searchsorted(search.days, [min(days), max(days) + 1]).tolist()
-                found[at][day] = own._replace(first=first, last=after - 1)
+        members = np.flatnonzero(waiting & (spans[:, 0] <= day) & (day <= spans[:, 1]))
+        waiting[members] = False
+        own, ties = dict(every[member] for member in members), tied[:, owners[members]]
+        for at in np.flatnonzero(ties.any(axis=1)).tolist():
+            search, near = searches[at], members[ties[at]]
+            one = own.get(at) or _near_miss(search, day, sizes[near][np.abs(sizes[near]).argmin()])
+            if one and (at in own or one.peak not in peaks[at]):
+                first, after = np.searchsorted(search.days, [spans[near].min(), spans[near].max() + 1]).tolist()
+                found[at][day] = one._replace(first=first, last=after - 1)
+                peaks[at].add(one.peak)
     return [_apart(one) for one in found]
-
-
-def _under_way(search: Search, spikes: set[Spike], day: int) -> Spike | None:
-    return min((one for one in spikes if search.days[one.first] <= day <= search.days[one.last]), default=None)
 
 
 def _near_miss(search: Search, day: int, size: float) -> Spike | None:

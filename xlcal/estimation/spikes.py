@@ -52,7 +52,7 @@ def find_spikes(days: Ints, values: Floats, both_ways: bool) -> Search:
     for number in range(_PASSES):
         everywhere, kept = np.arange(len(values)), np.flatnonzero(calm)
         padded = np.pad(values[kept], _REACH, "reflect")
-        away = values - np.interp(everywhere, kept, np.median(sliding_window_view(padded, 2 * _REACH + 1), axis=1))
+        away = values - np.interp(everywhere, kept, np.sort(sliding_window_view(padded, 2 * _REACH + 1))[:, _REACH])
         height = away / _deviation(away, calm, number == 0)
         calm_step = calm & np.roll(calm, 1)
         memory = _memory(away, height, calm_step)
@@ -63,6 +63,8 @@ def find_spikes(days: Ints, values: Floats, both_ways: bool) -> Search:
         excess, spikes = away.copy(), []
         for sign in (1, -1) if both_ways else (1,):
             for first, last in _episodes(sign * height, sign * jump):
+                if _lasts(sign * values, first, last):
+                    continue
                 # The base carries on from where it stood, not from its median.
                 stood = away[first - 1] if first and abs(height[first - 1]) < _HEIGHT else 0.0
                 span = excess[first : last + 2]
@@ -76,9 +78,10 @@ def _deviation(moves: Floats, calm: Bools, rough: bool) -> Floats:
     """The largest of those before, around and after each day, so that a wild season's edge is not read as spikes."""
     kept = np.flatnonzero(calm)
     sizes = np.abs(moves[kept])
-    windows = sliding_window_view(sizes, min(_WINDOW, len(sizes)))
+    width = min(_WINDOW, len(sizes))
+    windows = np.sort(sliding_window_view(sizes, width))
     # Where most prices repeat, the median move is 0.
-    local = np.maximum(np.median(windows, axis=1) / _MEDIAN_OF_NORMAL, np.quantile(windows, 0.75, axis=1) / 2)
+    local = np.maximum(windows[:, width // 2] / _MEDIAN_OF_NORMAL, windows[:, 3 * width // 4] / 2)
     if rough:
         # A month of spikes would pass for a wild season. Later passes give back what stands out from nothing.
         seasons = sliding_window_view(np.pad(local, _SEASON, "reflect"), 2 * _SEASON + 1)
@@ -119,6 +122,14 @@ def _episodes(height: Floats, jump: Floats) -> list[tuple[int, int]]:
             found.append((first, last))
     # A long hump without a jump is the level on the move.
     return [(first, last) for first, last in found[1:] if last - first < _REACH or jump[first : last + 1].max() > _JUMP]
+
+
+def _lasts(values: Floats, first: int, last: int) -> bool:
+    """Whether the price kept two thirds of its rise for five more days."""
+    if not first or last + 1 == len(values):
+        return False
+    after = values[last + 1 : last + 6].min()
+    return bool(after - values[first - 1] > 2 / 3 * (values[first : last + 1].max() - values[first - 1]))
 
 
 def _split(first: int, last: int, excess: Floats, height: Floats, jump: Floats, sign: int) -> list[Spike]:

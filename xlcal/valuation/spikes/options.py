@@ -14,6 +14,7 @@ from xlcal.valuation.deal import Deal
 from xlcal.valuation.parameters import SeriesModel
 from xlcal.valuation.payoffs import Price
 from xlcal.valuation.spikes.mixtures import Leg, Mixture, capped_european, joint_cases
+from xlcal.valuation.spikes.process import Spikes
 
 _TAIL = 6.5  # standard deviations
 _LIKELY = 0.02  # a case with this chance or more gets the fine step
@@ -31,6 +32,12 @@ def anchors(series: SeriesModel, clock: Clock, times: Times, forwards: Floats, v
     for forward, deviation, day in dict.fromkeys(keys):
         known[forward, deviation, day] = Leg.on(series, forward, deviation, today, day).mixture().anchor
     return np.array([known[key] for key in keys])
+
+
+def calm_price(spikes: Spikes, normal: bool, day: np.datetime64) -> float:
+    """The mean without a spike on a day far ahead: as a share of the forward or, if normal, less the forward."""
+    series = SeriesModel("", "normal" if normal else "lognormal", 0.0, spikes=spikes)
+    return Leg.on(series, float(not normal), 0.0, day - spikes.memory * ONE_DAY, day).mixture().anchor
 
 
 def legs(deal: Deal, of: Underlying, price: Price, leg: int = 0) -> Iterator[Leg]:
