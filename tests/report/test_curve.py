@@ -1,5 +1,7 @@
 """The curve's sheet, JSON and text."""
 
+import json
+
 import openpyxl
 import pytest
 
@@ -32,3 +34,14 @@ def test_without_the_option_there_is_no_sheet_and_the_tables_are_empty():
     assert "Curve" not in [sheet.name for sheet in fit.lay_out().sheets]
     assert fit.curve.empty
     assert fit.curve_fit.empty
+
+
+@pytest.mark.parametrize("name", ["C1", "Spot"])
+def test_the_json_and_the_summary_have_b_and_the_level(name):
+    prices = PRICES.assign(Spot=PRICES.C1 * (strip(4).C4 ** 0.1))
+    fit = xlcal.calibrate(prices, curve="C1+C2+C3+C4", rolls="month", prompt="Spot=C1") if name == "Spot" else FIT
+    entry = json.loads(json.dumps(fit.to_dict(), allow_nan=False))["series"][name]
+    assert [*entry["forward_reversion"].values()] == FIT.curve_fit.iloc[0].tolist()
+    assert [*entry["level_vol"].values()] == FIT.curve_fit.iloc[3].tolist()
+    assert [row["vol"] for row in entry["curve"]["contracts"]] == FIT.curve.vol.tolist()
+    assert f"{entry['forward_reversion']['value']:.4f}" in fit.summary()

@@ -14,7 +14,7 @@ from xlcal.calibration.timeline import Timeline
 from xlcal.estimation.bounds import Bounded
 from xlcal.notes import Note
 from xlcal.periods import Granularity
-from xlcal.report import check, diagnostics, spikes, tables
+from xlcal.report import check, curve, diagnostics, spikes, tables
 from xlcal.report.table import Table
 
 JSON_FORMAT = 1
@@ -73,7 +73,7 @@ def _series(calibration: Calibration, fit: FactorFit) -> Record:
     if fit.spot:
         by_bucket = zip(_labels(calibration.options.vol), _plain(fit.spot.index_correlation), strict=True)
         entry |= {"index": fit.choice.index, "index_correlation": [label | {"value": rho} for label, rho in by_bucket]}
-    return entry | spikes.record(calibration, fit.name)
+    return entry | spikes.record(calibration, fit.name) | curve.curve_entries(calibration, fit.choice.index or fit.name)
 
 
 def _factor(calibration: Calibration, fit: FactorFit) -> Record:

@@ -13,7 +13,7 @@ import pandas as pd
 from xlcal.calibration.result import Calibration
 from xlcal.notes import Note
 from xlcal.periods import MONTHS
-from xlcal.report import check, diagnostics, spikes, tables
+from xlcal.report import check, curve, diagnostics, spikes, tables
 from xlcal.report.table import COUNT, DAY, FINE, RATE, TEXT, Column, Table
 from xlcal.report.wording import abridged, account_of_reading, grouped
 
@@ -42,6 +42,7 @@ def summary(calibration: Calibration) -> str:
         shown.append(replace(tables.matrix(calibration, None), title="Correlation"))
     elif len(calibration.factors) > 1:
         shown.append(tables.correlations(calibration))
+    shown += curve.curve_tables(calibration)
     shown.append(_turned(tables.stats(calibration)))
     if calibration.options.outliers:
         shown.append(_turned(diagnostics.trimming(calibration)))
