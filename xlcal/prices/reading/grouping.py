@@ -21,6 +21,17 @@ def numbered(values: NDArray[Any]) -> tuple[Ints, int]:
     return codes.astype(np.int64, copy=False), len(different)
 
 
+def refined(codes: Ints, count: int, others: Ints, other_count: int) -> tuple[Ints, int]:
+    """Codes for the pairs of two codes, in no special order; and how many there are."""
+    pairs = codes * other_count + others
+    if count * other_count > 4 * len(pairs):
+        return numbered(pairs)
+    present = np.zeros(count * other_count, bool)
+    present[pairs] = True
+    found = int(np.count_nonzero(present))
+    return pairs if found == len(present) else np.cumsum(present)[pairs] - 1, found
+
+
 def distinct(values: Ints) -> Ints:
     """In rising order."""
     heads = values[_changes(values)]

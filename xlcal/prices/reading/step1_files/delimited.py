@@ -30,11 +30,11 @@ def text_grid(content: bytes, path: Path, name: str) -> Grid:
         raise InputError(f"{name} is empty. Export or download it again.")
     is_ended = content.endswith(b"\n")
     content += (b"" if is_ended else b"\n") + PADDING
-    check_size(name, count := content.count(b"\n"), MOST_ROWS, "rows")
+    check_size(name, count := _count(content, "\n"), MOST_ROWS, "rows")
     separator = _separator(content)
     if separator == " ":
         content, separator = _with_tabs(content), "\t"
-    check_size(name, content.count(separator.encode()), MOST_CELLS, "cells")
+    check_size(name, _count(content, separator), MOST_CELLS, "cells")
     lines: Sequence[int] = range(1, count + 1)
     split = _split(content, ord(separator), name) if separator.isascii() else None
     if split is None or not _strip_quotes(split[0]):
@@ -51,6 +51,12 @@ def text_grid(content: bytes, path: Path, name: str) -> Grid:
         return f"line {lines[row]}, column {column_letter(column)} of {name}"
 
     return Grid(cells, Origin(name, place, path.stem, separator=separator))
+
+
+def _count(content: bytes, letter: str) -> int:
+    """Several times as fast as `bytes.count`."""
+    letters, byte = np.frombuffer(content, np.uint8), letter.encode()[-1]
+    return sum(int(np.count_nonzero(letters[top : top + _BLOCK] == byte)) for top in range(0, len(letters), _BLOCK))
 
 
 def _separator(content: bytes) -> str:
@@ -103,7 +109,7 @@ def _strip_quotes(cells: TextCells) -> bool:
     """Takes the quotation marks off cells such as "3.5", and says whether those were all that the text has."""
     if b'"' not in cells.content:
         return True
-    letters, left = np.frombuffer(cells.content, np.uint8), cells.content.count(b'"')
+    letters, left = np.frombuffer(cells.content, np.uint8), _count(cells.content, '"')
     for top in range(0, cells.starts.size, _BLOCK):
         starts, lengths = (part.reshape(-1)[top : top + _BLOCK] for part in (cells.starts, cells.lengths))
         quoted = (lengths > 1) & (letters[starts] == ord('"')) & (letters[starts + lengths - 1] == ord('"'))

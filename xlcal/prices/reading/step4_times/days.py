@@ -3,8 +3,10 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlcal.arrays import Bools, Ints
 from xlcal.errors import InputError
@@ -86,15 +88,19 @@ def read_dates(column: Column, origin: Origin, rows: Ints) -> Dates:
     if len(np.unique(offsets[which[:200]])) > 4 and not re.search(r"\+|Z", column.label(rows[0])):
         offsets[:] = NO_OFFSET  # 00:00-01:00, 01:00-02:00 and so on are intervals
         words.add("end")
+
+    def for_rows(fact: NDArray[Any]) -> NDArray[Any]:
+        return fact[which] if (fact != fact[0]).any() else np.broadcast_to(fact[0], len(rows))
+
     dates = Dates(
         column,
         origin,
         rows,
         readings.take(which, axis=1) if unordered.any() else np.broadcast_to(readings[0][which], (3, len(rows))),
-        unordered.astype(bool)[which],
-        seconds[which],
-        offsets[which],
-        marks[which],
+        for_rows(unordered.astype(bool)),
+        for_rows(seconds),
+        for_rows(offsets),
+        for_rows(marks),
         frozenset(words),
     )
     if "month and two digits" in words and len(rows) > 2 and np.median(np.abs(np.diff(dates.readings[0]))) > 360:

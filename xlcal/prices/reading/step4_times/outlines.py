@@ -9,7 +9,7 @@ from xlcal.options import Options
 from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.grid import NoPricesError
-from xlcal.prices.reading.grouping import distinct
+from xlcal.prices.reading.grouping import distinct, first_of_each
 from xlcal.prices.reading.step2_cells.columns import BLANK, NUMBER, Column, called
 from xlcal.prices.reading.step3_tables.layouts import Table
 from xlcal.prices.reading.step3_tables.sections import Body, find_body
@@ -87,7 +87,11 @@ def choose_dates(table: Table, options: Options, account: Account) -> Column:
 
     def preference(column: Column) -> tuple[bool, ...]:
         rows, heading = np.flatnonzero(table.dated[column]), column.heading
-        dates = read_dates(column, table.origin, rows)
+        firsts = table.dated[column].copy()  # each written date once is enough
+        for written in column.written_dates:
+            firsts[written.rows] = False
+            firsts[written.rows[first_of_each(written.codes)]] = True
+        dates = read_dates(column, table.origin, np.flatnonzero(firsts))
         days = dates.readings.max(axis=0)
         moments = len(distinct(days * SECONDS_PER_DAY + dates.seconds))
         is_axis = moments > 3 * len(distinct(days)) and len(distinct(dates.seconds % 60)) == 1

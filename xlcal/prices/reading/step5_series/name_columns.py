@@ -9,7 +9,7 @@ import numpy as np
 from xlcal.arrays import Ints
 from xlcal.errors import InputError, some_of
 from xlcal.prices.reading.account import Account
-from xlcal.prices.reading.grouping import numbered, positions_by_code
+from xlcal.prices.reading.grouping import numbered, positions_by_code, refined
 from xlcal.prices.reading.limits import MOST_SERIES, check_size
 from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, MISSING, NUMBER, TEXT, Column
 from xlcal.prices.reading.step2_cells.date_numbers import serial_label
@@ -46,7 +46,7 @@ def find_names(
     ranked: list[Column] = []
     for column in chain(list(chosen), _ranked(table, candidates, rows, labels)):
         ranked.append(column)
-        finer, more = numbered(keys * len(labels[column][1]) + labels[column][0][kept])
+        finer, more = refined(keys, different, labels[column][0][kept], len(labels[column][1]))
         gain, is_text = more - different, column.kinds[rows[0]] == TEXT
         named = is_text and (says_name(column.heading) or _says_ticker(column.heading))
         varies = not chosen and is_text and says_name(column.heading) and len(labels[column][1]) > 1
@@ -63,8 +63,9 @@ def find_names(
         return _one_name(table, {column: labels[column] for column in ranked}, kept, account)
     constant = [c for c in ranked[:1] if _says_place(c.heading) and len(labels[c][1]) == 1 and not wanted]
     chosen = list(dict.fromkeys([*constant, *chosen]))
-    codes = np.zeros(len(kept), np.int64)
-    for column in chosen:
+    is_numbered = len(kept) == len(rows)  # the labels' own codes count from 0 in order
+    codes = labels[chosen[0]][0] if is_numbered else np.zeros(len(kept), np.int64)
+    for column in chosen[is_numbered:]:
         codes = numbered(codes * len(labels[column][1]) + labels[column][0][kept])[0]
     check_size(table.origin.name, int(codes.max()) + 1, MOST_SERIES, "series")
     groups = []
@@ -110,7 +111,7 @@ def _labels(table: Table, column: Column, rows: Ints) -> tuple[Ints, list[str]]:
         labels = [(label.isdigit() and serial_label(float(label), table.origin.date1904)) or label for label in labels]
     firsts: dict[str, tuple[int, str]] = {}
     merged = [firsts.setdefault(label.casefold(), (len(firsts), label))[0] for label in labels]
-    return np.array(merged)[codes], [label for _, label in firsts.values()]
+    return codes if len(firsts) == len(labels) else np.array(merged)[codes], [label for _, label in firsts.values()]
 
 
 def _preference(column: Column, rows: Ints, different: int) -> tuple[int, ...]:

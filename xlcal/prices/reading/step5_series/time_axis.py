@@ -13,6 +13,7 @@ from xlcal.periods import SECONDS_PER_DAY
 from xlcal.prices.reading.account import Account
 from xlcal.prices.reading.asked import Fault, is_needed
 from xlcal.prices.reading.grouping import distinct
+from xlcal.prices.reading.step4_times.stamps import Stamps
 from xlcal.prices.reading.step5_series.clock_changes import fit_zone
 from xlcal.prices.reading.step5_series.pieces import Piece
 from xlcal.prices.reading.zones import HOUR, USUAL_ZONES, changes_between, fixed_zone, offsets_at
@@ -95,7 +96,7 @@ def _zone_of(pieces: list[Piece], account: Account) -> str | None:
     absolute = [piece for piece in pieces if piece.stamps.are_absolute]
     if absolute:
         zone: str | None = _zone_of_offsets(absolute, zones, account)
-        if local := [piece for piece in pieces if piece not in absolute and zone not in piece.stamps.zones]:
+        if local := [piece for piece in pieces if not piece.stamps.are_absolute and zone not in piece.stamps.zones]:
             raise InputError(
                 f"The time for {absolute[0].place(0)} has an offset from UTC, and that for {local[0].place(0)} has "
                 "none. Set option timezone to the clock of the latter."
@@ -116,19 +117,23 @@ def _zone_of(pieces: list[Piece], account: Account) -> str | None:
 
 
 def _zone_of_offsets(pieces: list[Piece], zones: list[str], account: Account) -> str:
-    offsets = np.concatenate([piece.stamps.offsets for piece in pieces])
-    moments = np.concatenate([piece.stamps.local for piece in pieces]) - offsets
-    # The offset of an end may be that of the moment just after its interval.
-    moved = np.concatenate([np.full(len(piece.prices), piece.stamps.moved) for piece in pieces])
-    if not offsets.any():
+    first, *others = distinct(np.concatenate([distinct(piece.stamps.offsets) for piece in pieces])).tolist()
+    if not first and not others:
         return "UTC"
     for zone in zones:
-        if ((offsets_at(zone, moments) == offsets) | (offsets_at(zone, moments + moved) == offsets)).all():
+        if all(_has_offsets(zone, piece.stamps) for piece in pieces):
             return zone
-    if not np.ptp(offsets) and offsets[0] % HOUR == 0 and -12 <= offsets[0] // HOUR <= 14:
-        return fixed_zone(int(offsets[0]) // HOUR)
+    if not others and first % HOUR == 0 and -12 <= first // HOUR <= 14:
+        return fixed_zone(first // HOUR)
     account.warn("offsets", "The offsets fit no usual time zone. Set option timezone to have local days and hours.")
     return "UTC"
+
+
+def _has_offsets(zone: str, stamps: Stamps) -> bool:
+    """The offset of an end may be that of the moment just after its interval."""
+    moments = stamps.local - stamps.offsets
+    other = offsets_at(zone, moments) != stamps.offsets
+    return not other.any() or bool((offsets_at(zone, moments[other] + stamps.moved) == stamps.offsets[other]).all())
 
 
 def _zone_of_changes(pieces: list[Piece], zones: list[str], named: list[str]) -> str | None:
