@@ -13,6 +13,7 @@ SERIALS = (DAYS - pd.Timestamp("1899-12-30")).days.to_numpy(float)
 IDS = {
     "two": [51288, 51217],
     "one on the first of a month": [51288],
+    "two on the first of a month": [45323, 51288],
     "near the dates": [45323, 45401, 46007],
     "many in a row": list(range(51200, 51300)),
     "like yyyymmdd": [20240131, 20240201, 20240202],

@@ -4,7 +4,7 @@ import pytest
 
 from tests.prices.reading.walks import messages, walk
 from xlcal.options import Options
-from xlcal.prices.reading import read_frame, steering
+from xlcal.prices.reading import read_files, read_frame, steering
 
 SPOT, GAS = walk(1), walk(2, 3.0)
 LOTS = (walk(3, 40_000, move=0.5) + 1).round()
@@ -27,6 +27,7 @@ LEFT_OUT = {
     "ratio": ("x", (SPOT / GAS).round(3), "ratio"),
     "ratio by name": ("Bid-to-cover ratio", walk(9, 2), "ratio"),
     "volume by its numbers": ("Handel", LOTS, "volume"),
+    "volume by a word and its size": ("Net exports", walk(9, 1500), "volume"),
     "revenue by name": ("Proceeds (EUR)", walk(9, 1e6), "revenue"),
 }
 
@@ -44,6 +45,7 @@ def test_a_column_that_is_no_price_is_left_out_unless_it_is_named(read, case):
 
 KEPT = {
     "Basis": SPOT - walk(9),
+    "Stormy basis": (walk(9, 1) - 1).mask(SPOT.index == "2023-06-01", 200),
     "Spark": SPOT - 7 * GAS,
     "Spot USD": (SPOT * walk(9, 1.1, move=0.005)).round(2),
     "Copy": SPOT,
@@ -79,6 +81,14 @@ def test_independent_prices_are_never_left_out():
         assert list(read_frame(frame.round(3), Options()).frame) == list(frame), seed
 
 
+@pytest.mark.parametrize("file", ["europe_day_ahead_hourly_2024.csv", "ercot_dam_price_load_hourly_2021_2022.csv"])
+def test_no_stretch_of_real_prices_is_left_out(reference, file):
+    prices, rng = read_files([reference / "data" / "clean" / file], Options()).frame, np.random.default_rng(0)
+    prices["spread"] = prices.iloc[:, 0] - prices.iloc[:, 1]
+    for start, length in zip(rng.integers(0, 8000, 100), rng.choice([24, 48, 500], 100), strict=True):
+        assert list(read_frame(prices.iloc[start : start + length], Options()).frame) == list(prices), start
+
+
 @pytest.mark.parametrize("name", ["AIL Demand (MW)", "load_MW", "DryBulb", "HDD", "Chicago °F", "Avg temp"])
 def test_load_and_weather_stay_with_a_note(read, name):
     history = read(pd.DataFrame({"Price ($/MWh)": SPOT, name: LOTS}).to_csv())
@@ -86,10 +96,22 @@ def test_load_and_weather_stay_with_a_note(read, name):
     assert [(note.code, note.series) for note in history.notes] == [("not-a-price", name)]
 
 
-@pytest.mark.parametrize("name", ["Wind (MW)", "Storage [Bcf]", "Traded GWh", "Austria"])
+@pytest.mark.parametrize("name", ["Wind (MW)", "Storage [Bcf]", "Traded GWh", "Output (Bcf/d)", "Austria"])
 def test_units_and_size_show_a_quantity_beside_a_price(read, name):
     frame = pd.DataFrame({"DE €/MWh": SPOT, name: walk(9, 2e6 if name == "Austria" else 90)})
     assert list(read(frame.to_csv()).frame) == ["DE €/MWh"]
+
+
+def test_a_row_of_units_and_bids_beside_the_price(read):
+    frame = pd.DataFrame({"Price": SPOT, "DE": GAS, "Best bid": SPOT - 0.1})
+    text = frame.to_csv().replace("\n", "\n,EUR/MWh,MWh,EUR/MWh\n", 1)
+    assert "'DE' (a volume), 'Best bid' (a bid or offer)" in messages(read(text), "not-a-price")
+
+
+def test_figures_in_rows(read):
+    text = pd.concat({"Spot": SPOT, "Volume": LOTS}, names=["Series"]).to_csv(header=["Value"])
+    assert "'Volume' (a volume)" in messages(read(text), "not-a-price")
+    assert read(text, series="Volume").frame["Volume"].tolist() == LOTS.tolist()
 
 
 def test_a_revenue_is_the_price_times_the_volume(read):
@@ -98,7 +120,15 @@ def test_a_revenue_is_the_price_times_the_volume(read):
     assert "'Volume' (a volume), 'EUR' (a revenue)" in messages(history, "not-a-price")
 
 
-@pytest.mark.parametrize("parts", [("DA_EC", "DA_CC", "DA_LC"), ("A", "B", "C"), ("Energia", "Perdidas", "Kong")])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        ("DA_EC", "DA_CC", "DA_LC"),
+        ("A", "B", "C"),
+        ("Energy Price", "Congestion Price", "Loss Price"),
+        ("Energia", "Perdidas", "Kong"),
+    ],
+)
 @pytest.mark.parametrize("is_long", [False, True])
 def test_the_parts_of_a_nodal_price(read, parts, is_long):
     frame = pd.DataFrame(dict(zip(parts, (SPOT, (walk(4, 5) - 5).round(2), GAS), strict=True)))

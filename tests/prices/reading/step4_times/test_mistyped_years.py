@@ -23,7 +23,7 @@ def with_year(position, year):
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_mistyped_year_is_named_or_dropped(read, position, year, order):
     prices = with_year(position, year)
-    text, day = prices[::order].to_csv(), f"{prices.index[position]:%F}"
+    text, day = prices[::order].to_csv(), f"{prices.index[position]:%Y-%m-%d}"
     line = next(n for n, line in enumerate(text.splitlines(), 1) if line.startswith(day))
     (note,) = read(text).notes
     assert (note.code, note.severity) == ("bad-price", Severity.WARNING)

@@ -76,7 +76,7 @@ def test_each_zone_has_its_own_length(read):
 def test_a_last_day_that_stops_early_keeps_the_length(read, last):
     expected = moments(("2025-10-01", 3, 15))[: 192 + last]
     history = read(
-        "Date,Period,Price\n" + "".join(f"{t:%F},{number(t, d)},{n}.5\n" for n, (t, d) in enumerate(expected))
+        "Date,Period,Price\n" + "".join(f"{t:%Y-%m-%d},{number(t, d)},{n}.5\n" for n, (t, d) in enumerate(expected))
     )
     assert_read(history.frame["Price"], expected)
     assert "periods of 15 minutes" in messages(history, "periods")
@@ -85,10 +85,24 @@ def test_a_last_day_that_stops_early_keeps_the_length(read, last):
 def test_hours_and_quarters_through_a_short_day(read):
     expected = moments(("2026-03-28", 3, 15))
     labels = [divmod(number(*at) - 1, 4) for at in expected]
-    rows = [f"{at[0]:%F};H{h + 1}Q{q + 1};{n},5\n" for n, (at, (h, q)) in enumerate(zip(expected, labels, strict=True))]
+    rows = [
+        f"{at[0]:%Y-%m-%d};H{h + 1}Q{q + 1};{n},5\n"
+        for n, (at, (h, q)) in enumerate(zip(expected, labels, strict=True))
+    ]
     history = read("Fecha;Periodo;Precio\n" + "".join(rows))
     assert_read(history.frame["Precio"], expected)
     assert "periods of 15 minutes" in messages(history, "periods")
+
+
+@pytest.mark.parametrize(("header", "quarter", "hour"), [("Period", "H{}Q{}", "{}"), ("Hour,Quarter", "{},{}", "{},")])
+def test_hours_that_come_to_be_divided(read, header, quarter, hour):
+    expected = moments(*CHANGES["24 then 96"])
+    labels = [(quarter if t.month == 10 else hour).format(t.hour + 1, t.minute // 15 + 1) for t, _ in expected]
+    history = read(
+        f"Date,{header},Price\n" + "".join(f"{t:%Y-%m-%d},{labels[n]},{n}.5\n" for n, (t, _) in enumerate(expected))
+    )
+    assert_read(history.frame["Price"], expected)
+    assert "60 or 15 minutes" in messages(history, "periods")
 
 
 TITLES = [

@@ -47,6 +47,7 @@ class Column:
     mark: str = ""  # the decimal mark, if the cells show it
     moments: tuple[tuple[Ints, Ints], ...] = ()  # rows with real dates, and their seconds since 1970
     written_dates: tuple[WrittenDates, ...] = ()
+    title_row: int | None = None  # where the one date of all its cells is written
     header: str | None = None  # of a column of text, which only the table around it can show
 
     @cached_property

@@ -68,7 +68,9 @@ def delivery_dates(numbers: Floats, days: Ints, date1904: bool) -> list[str]:
     if not days.min() - 366 <= heads[0] <= days.max() + 5 * 366:
         return []
     dates, steps = heads.astype("M8[D]"), np.diff(heads)
-    are_months = any((edge == edge.astype("M8[M]")).all() for edge in (dates, dates + ONE_DAY))
+    are_months = steps.max(initial=0) <= 2 * 366 and any(
+        (edge == edge.astype("M8[M]")).all() for edge in (dates, dates + ONE_DAY)
+    )
     are_expiries = len(steps) > 1 and ((steps >= 25) & (steps <= 36)).all()
     are_days = len(steps) > 1 and steps.max() <= 7 and heads[0] <= days.max() + 31
     return [serial_label(number, date1904) for number in numbers] if are_months or are_expiries or are_days else []

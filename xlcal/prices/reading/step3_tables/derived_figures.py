@@ -7,7 +7,13 @@ import numpy as np
 
 from xlcal.arrays import Floats, Ints
 from xlcal.prices.reading.step3_tables import non_prices
-from xlcal.prices.reading.step3_tables.non_prices import load_or_weather, looks_priced, says_average, says_nodal
+from xlcal.prices.reading.step3_tables.non_prices import (
+    load_or_weather,
+    looks_priced,
+    says_average,
+    says_nodal,
+    says_quantity,
+)
 
 _FEWEST = 12  # numbers, below which a likeness may be chance
 _RECENT = 1500  # numbers that are looked at: twice a month of hours
@@ -24,25 +30,22 @@ class _Figure:
         self.count, self.rows = len(rows), rows[-_RECENT:].copy()
         self.values = line[self.rows]
         self.is_judged = self.count >= _FEWEST
-        sizes, steps = np.sort(np.abs(self.values)), np.diff(self.values)
-        self.size = float(sizes[len(sizes) // 2]) if len(sizes) else 0.0
+        self.size, steps = _usual(self.values), np.diff(self.values)
         self.moves = np.count_nonzero(steps) / max(len(steps), 1)
         self.roughness = float(np.abs(steps).sum()) / max(len(steps), 1)
         self.is_smooth = steps[1:] @ steps[:-1] > 0.1 * (steps @ steps)
-        self.is_centred = 0.1 < np.count_nonzero(self.values < (0.9 < self.size < 1.1)) / max(len(sizes), 1) < 0.9
+        self.is_centred = 0.1 < np.count_nonzero(self.values < (0.9 < self.size < 1.1)) / max(len(self.rows), 1) < 0.9
 
 
-def by_numbers(
-    labels: Sequence[str], lines: Sequence[Floats], times: Ints, known: dict[int, str], volumes: Sequence[Floats] = ()
-) -> dict[int, str]:
+def by_numbers(labels: Sequence[str], lines: Sequence[Floats], times: Ints, known: dict[int, str]) -> dict[int, str]:
     """`known`, and the others that are no prices. Each line has a figure's numbers at the rising times, or NaN."""
     found = dict(known)
     if len(labels) < 2:
         return found
     with np.errstate(all="ignore"):
         figures = [_Figure(label, line) for label, line in zip(labels, lines, strict=True)]
-        volumes = [*volumes, *(lines[n] for n, what in known.items() if what == non_prices.VOLUME)][:_MOST_IN_THREES]
-        found = dict.fromkeys(_nodal_parts(figures), non_prices.NODAL_PART) | found
+        volumes = [lines[n] for n, what in known.items() if what == non_prices.VOLUME][:_MOST_IN_THREES]
+        found = dict.fromkeys(_nodal_parts(figures, known), non_prices.NODAL_PART) | found
         for n, figure in enumerate(figures):
             if n in found or load_or_weather(figure.label):
                 continue
@@ -82,18 +85,24 @@ def _agree(numbers: Floats, expected: Floats, slack: float) -> bool:
     return len(misses) >= _FEWEST - 2 and int(np.count_nonzero(misses <= slack)) >= 0.85 * len(misses)
 
 
+def _usual(numbers: Floats) -> float:
+    """Their middle size, which a spike cannot drag."""
+    sizes = np.sort(np.abs(numbers[np.isfinite(numbers)]))
+    return float(sizes[len(sizes) // 2]) if len(sizes) else 0.0
+
+
 def _is_return(figure: _Figure, price: _Figure) -> bool:
     """Simple, log or gross, in per cent or not, on the later day or, from rows that run newest first, the earlier."""
     prices, numbers = price.values[-100:], figure.line[price.rows[-100:]]
     changes = np.diff(prices)
     numbers = numbers - (0.9 < figure.size < 1.1 and figure.values.min() > 0)
     simple, logs = changes / prices[:-1], np.log(prices[1:] / prices[:-1])
-    size = np.abs(numbers[~np.isnan(numbers)]).mean() if not np.isnan(numbers).all() else 0
+    size = _usual(numbers[numbers != 0])
     if not size or price.moves < 0.2:
         return False
     tries = [(numbers[1:], kind) for kind in (simple, logs, changes)]
     tries += [(numbers[:-1], kind) for kind in (simple, logs, changes, -changes / prices[1:], -logs, -changes)]
-    return any(_agree(given, scale * kind, 0.15 * size) for given, kind in tries for scale in (1, 100))
+    return any(_agree(given, scale * kind, 0.2 * size) for given, kind in tries for scale in (1, 100))
 
 
 def _is_moving_average(figure: _Figure, price: _Figure) -> bool:
@@ -103,22 +112,25 @@ def _is_moving_average(figure: _Figure, price: _Figure) -> bool:
     prices, numbers = price.values, figure.line[price.rows]
     half = len(prices) // 2
     rows = half + np.flatnonzero(~np.isnan(numbers[half:]))
-    if len(rows := rows[:: max(len(rows) // 20, 1)]) < _FEWEST - 2:
+    if len(rows) < 2 * _FEWEST + 1 or not (slack := 0.15 * _usual(numbers[rows] - prices[rows])):
         return False
-    slack = 0.08 * np.abs(numbers[rows] - prices[rows]).mean()
+    if np.count_nonzero(numbers[rows] == prices[rows]) > len(rows) / 4:  # coupled markets
+        return False
     sums, windows = np.append(0, np.cumsum(prices)), np.arange(2, half + 1)[:, None]
+    few = slice(None, None, len(rows) // 8)
     for ends in (rows + 1, rows):
-        means = (sums[ends] - sums[ends - windows]) / windows
-        if _agree(numbers[rows], means[np.argmin(np.abs(means - numbers[rows]).sum(axis=1))], slack):
+        misses = (sums[ends[few]] - sums[ends[few] - windows]) / windows - numbers[rows[few]]
+        window = windows[np.argmin(np.abs(misses).sum(axis=1)), 0]
+        if _agree(numbers[rows], (sums[ends] - sums[ends - window]) / window, slack):
             return True
     steps, gaps = numbers[rows] - numbers[rows - 1], prices[rows] - numbers[rows - 1]
     weight = np.nansum(steps * gaps) / np.nansum(gaps * gaps)
-    return bool(0 < weight < 0.9) and _agree(steps, weight * gaps, 0.15 * figure.roughness)
+    return bool(0 < weight < 0.7) and _agree(steps, weight * gaps, min(slack, 0.3 * _usual(steps)))
 
 
 def _is_period_average(figure: _Figure, price: _Figure, times: Ints) -> bool:
     """Once for each month or other period, dated at its start or its end, or repeated all through it."""
-    if figure.count < 3 or figure.count * figure.moves > price.count * price.moves / 4:
+    if figure.count < 3 or figure.count * figure.moves > price.count * price.moves / 3:
         return False
     rows = np.flatnonzero(~np.isnan(figure.line))
     rows = rows[np.diff(figure.line[rows], prepend=np.nan) != 0]
@@ -129,10 +141,10 @@ def _is_period_average(figure: _Figure, price: _Figure, times: Ints) -> bool:
         inside = (periods >= 0) & (periods < len(rows))
         counts = np.bincount(periods[inside], minlength=len(rows))
         means = np.bincount(periods[inside], prices[inside], len(rows)) / counts
-        if np.count_nonzero(counts > 1) >= 3:
+        if np.count_nonzero(counts > 2) >= max(3, 0.7 * len(rows)):
             spread = np.median(np.abs(prices[inside] - means[periods[inside]]))
             miss = np.median(np.abs(means - figure.line[rows])[counts > 1])
-            if miss < (0.5 if says_average(figure.label) else 0.03) * spread:
+            if miss < (0.5 if says_average(figure.label) else 0.1 if len(rows) > 8 else 0.03) * spread:
                 return True
     return False
 
@@ -146,26 +158,29 @@ def _is_product(product: _Figure, first: Floats, second: Floats) -> bool:
 
 
 def _is_amount(figure: _Figure, others: list[_Figure]) -> bool:
-    """Far larger than the prices beside it, and either huge or whole and jumping as no large price does."""
+    """Far larger than the prices beside it, and huge, or named like a quantity, or whole and jumping."""
     if figure.size < 100 or figure.values.min() < 0:
         return False
     if figure.size > 1e5 and any(looks_priced(other.label) and 0 < other.size < figure.size / 1000 for other in others):
+        return True
+    if says_quantity(figure.label) and any(0 < other.size < figure.size / 10 for other in others):
         return True
     if (figure.values % 1).any() or np.median(np.abs(np.diff(figure.values))) < 0.2 * figure.size:
         return False
     return any(0 < other.size < figure.size / 20 and (other.values % 1).any() for other in others)
 
 
-def _nodal_parts(figures: list[_Figure]) -> Iterator[int]:
+def _nodal_parts(figures: list[_Figure], known: dict[int, str]) -> Iterator[int]:
     """Three or four figures that add up to the one beside them. Two may be a hub and its basis, which are prices."""
     for n, total in enumerate(figures):
-        if not total.is_judged or not looks_priced(total.label):
+        if n in known or not total.is_judged or not looks_priced(total.label):
             continue
         rows = total.rows[-60:]
         for parts in (range(n + 1, n + 4), range(n - 3, n), range(n + 1, n + 5), range(n - 4, n)):
             if parts[0] < 0 or parts[-1] >= len(figures):
                 continue
-            if says_nodal(total.label) or all(figures[m].label[:2] == total.label[:2] for m in parts):
+            is_nodal = says_nodal(total.label) or non_prices.NODAL_PART in map(known.get, parts)
+            if is_nodal or all(figures[m].label[:2] == total.label[:2] for m in parts):
                 numbers = np.array([figures[m].line[rows] for m in parts])
                 if np.count_nonzero(numbers.std(axis=1) > 0) > 1 and _agree(
                     numbers.sum(axis=0), total.line[rows], 0.021

@@ -1,7 +1,7 @@
 """What the rows above the prices call each column."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -28,6 +28,11 @@ _says_detail = Words(r"^(?:sources?|units?|uom|currency|ccy|frequency|notes?|com
 class Header:
     label: str  # the nearest that says anything
     owner: str  # what a higher row calls it, where the label is only a field or is shared
+    unit: str = ""  # from a row of units
+
+    @property
+    def with_unit(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit and self.label else self.label
 
     @property
     def name(self) -> str:
@@ -41,7 +46,16 @@ class Header:
 def read_headers(table: Table, section: Section, dates: Column, columns: list[Column], days: Ints) -> list[Header]:
     lines = [(row, _labels(table, columns, row, days)) for row in section.headers]
     lines = [(row, labels) for row, labels in lines if any(labels)]
-    lines = [line for line in lines if not all(map(says_only_units, filter(None, line[1])))] or lines
+    of_units = [line for line in lines if all(map(says_only_units, filter(None, line[1])))]
+    if not (named := [line for line in lines if line not in of_units]) or not of_units:
+        return _headers(table, section, dates, columns, named or lines)
+    headers = _headers(table, section, dates, columns, named)
+    return [replace(header, unit=unit) for header, unit in zip(headers, of_units[0][1], strict=True)]
+
+
+def _headers(
+    table: Table, section: Section, dates: Column, columns: list[Column], lines: list[tuple[int, list[str]]]
+) -> list[Header]:
     lines = [(row, labels) for row, labels in lines if not _says_detail(dates.label(row))] or lines
     if not lines:
         return [Header("", _above_dates(table, dates, section.above))] * len(columns)

@@ -9,8 +9,13 @@ from xlcal.prices.reading.words import CURRENCIES, MEASURES, PRICE_WORDS, UNIT_W
 
 VOLUME, REVENUE, RATIO, RETURN = "a volume", "a revenue", "a ratio", "a return or change"
 MOVING_AVERAGE, NODAL_PART, STATISTIC = "a moving average", "a part of a nodal price", "a statistic beside the price"
+BID = "a bid or offer"
 
 says_nodal = Words(r"\w*lb?mps?|spp|nodal|locational|pml")
+says_quantity = Words(  # but a price may be called so too
+    r"generation|production|output|exports?|imports?|flows?|storage|inventor\w+|stocks?|rigs?|nominations?|wind|solar"
+    r"|offered|sold|traded|cleared|erzeugung"
+)
 says_average = Words(r"averages?|avg|mean|durchschnitt\w*|mittel\w*|moyenne|media|promedio")
 
 _MEAN = "(?:averages?|avg|ave|mean)"
@@ -34,11 +39,14 @@ _BY_NAME = {
 }  # fmt: skip
 _is_nodal_part = Words(r"(?:^|\w+ )(?:ec|cc|lc|mec|mcc|mlc|smec|cong|congestion|loss(?:es)?|energy|ghg|\w+ component)$")
 _is_statistic = Words(rf"^(?:(?:{UNIT_WORDS}) )*(?:mean|median|average|avg|std|st ?dev)(?: (?:{UNIT_WORDS}))*$")
+_is_bid = Words(
+    rf"^(?:(?:best|top|highest|lowest|price|{UNIT_WORDS}) )*(?:bid|ask|offer)s?(?: (?:price|{UNIT_WORDS}))*$"
+)
 _is_secondary = Words(r"prev\w*|prior|open(?:ing)?|high(?:est)?|low(?:est)?|bid|ask|offer|min\w*|max\w*")
 _says_money = Words(
     rf"{CURRENCIES}|idr|krw|vnd|cop|clp|ars|rub|[$€£¥]|dollars?|euros?|cents?|pence|per|index|spread|basis"
 )
-_ends_in_measure = Words(rf"(?:m?{MEASURES}|twh|bcf|mmcf|mcm|bcm|kbd|lots|contracts)$")
+_ends_in_measure = Words(rf"(?:m?{MEASURES}|twh|bcf|mmcf|mcm|bcm|kbd|lots|contracts)(?: (?:d|day|h))?$")
 _says_load = Words(
     r"\w*loads?|\w*demand[ae]?|demd|consumption|send ?out|\w*verbrauch|netzlast|consommation",
     unless=r"(?:base|peak|off ?peak|down|up) ?load$|zone|lz|hub",
@@ -80,12 +88,16 @@ def by_name(labels: Sequence[str]) -> dict[int, str]:
             found[n] = NODAL_PART
         elif has_price and _is_statistic(label):
             found[n] = STATISTIC
+        elif has_price and _is_bid(label):
+            found[n] = BID
     return found
 
 
 def _has_quantity_unit(label: str) -> bool:
     """`Wind (MW)` has. In `Mont Belvieu MT` or `Henry MMBtu` the last word may be anything."""
-    is_set_off = re.search(r"[(\[][^(\[/]*[)\]]$|[ _](?:[kmgt]wh?|bcf|mmcf|lots|contracts)$", label.lower())
+    is_set_off = re.search(
+        r"[(\[][^(\[/]*(?:/(?:d|day|h))?[)\]]$|[ _](?:[kmgt]wh?|bcf|mmcf|lots|contracts)$", label.lower()
+    )
     return bool(is_set_off) and _ends_in_measure(label) and not looks_priced(label)
 
 

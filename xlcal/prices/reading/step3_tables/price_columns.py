@@ -14,7 +14,7 @@ from xlcal.prices.reading.step2_cells.columns import NUMBER, TEXT, Column
 from xlcal.prices.reading.step3_tables.derived_figures import by_numbers
 from xlcal.prices.reading.step3_tables.headers import Header
 from xlcal.prices.reading.step3_tables.layouts import Table, no_such_column
-from xlcal.prices.reading.step3_tables.non_prices import VOLUME, by_name, named_figure, tell_left_out
+from xlcal.prices.reading.step3_tables.non_prices import by_name, named_figure, tell_left_out
 from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price, other_figure
 
 
@@ -51,8 +51,7 @@ def choose_prices(
     figures = [column for column in figures if not _counts_rows(column, headers[column], rows)] or figures
     labels, owners = [headers[column].label for column in figures], [headers[column].owner for column in figures]
     best = [figures[n] for n in best_fields(labels, owners, named=sample.is_named)]
-    volumes = [column for column in figures if other_figure(headers[column].label) == VOLUME]
-    found = _no_prices(best, volumes, headers, sample)
+    found = _no_prices(figures, best, headers, sample)
     chosen = dict.fromkeys(column for column in best if column not in found)
     others = [column for column in numeric if column not in chosen and headers[column].label]
     left = [c for c in others if not (is_named(headers[c].label, options) or is_named(headers[c].full, options))]
@@ -74,16 +73,19 @@ def choose_prices(
 
 
 def _no_prices(
-    columns: list[Column], volumes: list[Column], headers: dict[Column, Header], sample: Sample
+    figures: list[Column], best: list[Column], headers: dict[Column, Header], sample: Sample
 ) -> dict[Column, str]:
-    labels = [headers[column].label for column in columns]
-    found = by_name(labels)
-    if len(found) == len(labels) or not all(labels):
+    """Those among the best that are no prices after all."""
+    labels = {column: headers[column].with_unit for column in figures}
+    found = {best[n]: what for n, what in by_name([labels[column] for column in best]).items()}
+    if len(found) == len(best) or not all(labels.values()):
         return {}
-    if sample.is_named or volumes:  # other columns are judged as series, over all their files
-        lines, amounts = ([column.numbers[sample.rows] for column in some] for some in (columns, volumes))
-        found = by_numbers(labels, lines, sample.times, found, amounts)
-    return {columns[n]: what for n, what in found.items()}
+    if sample.is_named or len(best) < len(figures):  # otherwise they are judged as series, over all their files
+        passed = set(figures) - set(best)
+        known = {n: found.get(c) or other_figure(labels[c]) for n, c in enumerate(figures) if c in found or c in passed}
+        judged = by_numbers(list(labels.values()), [c.numbers[sample.rows] for c in figures], sample.times, known)
+        found = {figures[n]: what for n, what in judged.items() if figures[n] not in passed}
+    return found if len(found) < len(best) else {}
 
 
 def _listed(table: Table, columns: list[Column], headers: dict[Column, Header]) -> str:

@@ -57,7 +57,7 @@ def other_figure(label: str) -> str:
         return non_prices.RETURN
     if _is_part(label):
         return non_prices.NODAL_PART
-    return "a bid or offer" if _is_bid(label) else non_prices.named_figure(label) or non_prices.load_or_weather(label)
+    return non_prices.BID if _is_bid(label) else non_prices.named_figure(label) or non_prices.load_or_weather(label)
 
 
 @lru_cache(maxsize=4096)

@@ -117,7 +117,7 @@ def with_date_from_title(columns: list[Column], origin: Origin, account: Account
         message = f"The prices were dated {label_of(cell)}, going by the title in {origin.place(row, column.index)}."
         account.tell("date-from-title", message)
     added = read_column(column.index, np.where(below, np.array(cell, object), np.array(None)), None)
-    return [added, *(_below_title(column, header, below) for column in columns)]
+    return [replace(added, title_row=row), *(_below_title(column, header, below) for column in columns)]
 
 
 def _below_title(column: Column, header: int, below: Bools) -> Column:

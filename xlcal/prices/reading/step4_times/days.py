@@ -51,7 +51,8 @@ class Dates:
 
     def cell(self, position: int) -> str:
         row = self.rows[position]
-        return f"'{self.column.label(row)}' ({self.origin.place(row, self.column.index)})"
+        written = row if self.column.title_row is None else self.column.title_row
+        return f"'{self.column.label(row)}' ({self.origin.place(written, self.column.index)})"
 
 
 def read_dates(column: Column, origin: Origin, rows: Ints) -> Dates:

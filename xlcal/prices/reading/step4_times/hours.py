@@ -152,9 +152,9 @@ def clock_of(hours: list[Hour], heading: str, example: str) -> Clock:
         length = next(length for most, length in _PERIODS.items() if max(numbers) <= most)
         from_one = min(numbers) > 0 and not (starts and length == HOUR and max(numbers) < 24)
         if min(numbers) == 0 and ends and length == HOUR:
-            return Clock(np.array(numbers) * HOUR - HOUR + seconds, marks, HOUR)
-        period, example = 0 if seconds.any() else length, f"Numbers such as {example}" * (from_one and not ends)
-        return Clock((np.array(numbers) - from_one) * length + seconds, marks, length * from_one, period, example)
+            return Clock(np.array(numbers) * HOUR - HOUR + seconds, marks, HOUR, HOUR)
+        example = f"Numbers such as {example}" * (from_one and not ends)
+        return Clock((np.array(numbers) - from_one) * length + seconds, marks, length * from_one, length, example)
     seconds += np.array([(hour.number or 0) * HOUR for hour in hours])
     if seconds.max() > 25 * HOUR:
         raise InputError(f"The hours from {example} on run past the end of a day. Write them as 1 to 24, or as 14:00.")

@@ -21,10 +21,8 @@ def by_period_length(stamps: Stamps, account: Account) -> Iterator[tuple[Ints | 
     lengths = _of_numbers(stamps) if stamps.period else _of_ends(stamps) if stamps.moved else None
     if lengths is None:
         if stamps.numbers:
-            minutes = (stamps.period or int(np.gcd.reduce(stamps.seconds, initial=HOUR))) // 60
-            account.tell(
-                "periods", f"{stamps.numbers} were read as periods of {minutes} minutes, the first from 00:00."
-            )
+            message = f"{stamps.numbers} were read as periods of {_minutes(stamps)} minutes, the first from 00:00."
+            account.tell("periods", message)
         yield slice(None), stamps
         return
     said = []
@@ -40,6 +38,17 @@ def by_period_length(stamps: Stamps, account: Account) -> Iterator[tuple[Ints | 
         said.append(f"{length // 60} minutes from {first} to {last}")
         yield where, part
     account.tell("periods", f"Each day's periods were given their own length: {', and '.join(said)}.")
+
+
+def _minutes(stamps: Stamps) -> str:
+    """Labels such as H2Q4 divide the hours that they count, on all days or on some."""
+    if 0 < stamps.period < HOUR:
+        return str(stamps.period // 60)
+    divided = stamps.seconds % HOUR != 0
+    if not divided.any():
+        return "60"
+    has_hourly_days = len(distinct(stamps.days[divided])) < len(distinct(stamps.days)) - 1 or not divided[:23].any()
+    return f"{'60 or ' * has_hourly_days}{np.gcd.reduce(distinct(stamps.seconds), initial=HOUR) // 60}"
 
 
 def _of_numbers(stamps: Stamps) -> Ints | None:

@@ -8,13 +8,16 @@ import numpy as np
 
 from xlcal.arrays import Ints
 from xlcal.errors import InputError, some_of
+from xlcal.options import Options
 from xlcal.prices.reading.account import Account
+from xlcal.prices.reading.asked import is_named
 from xlcal.prices.reading.grouping import numbered, positions_by_code, refined
 from xlcal.prices.reading.limits import MOST_SERIES, check_size
 from xlcal.prices.reading.step2_cells.columns import BLANK, DATE, MISSING, NUMBER, TEXT, Column
 from xlcal.prices.reading.step2_cells.date_numbers import serial_label
 from xlcal.prices.reading.step3_tables.layouts import Table
-from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price
+from xlcal.prices.reading.step3_tables.non_prices import tell_left_out
+from xlcal.prices.reading.step3_tables.price_fields import best_fields, is_field, is_no_price, other_figure
 from xlcal.prices.reading.words import Words, says_contract, says_name, says_price, says_time
 
 _says_remark = Words(r"status|comments?|notes?|remarks?|flag|revision|version|updated?|publi\w+|created|modified")
@@ -34,14 +37,15 @@ class Names:
 
 
 def find_names(
-    table: Table, columns: list[Column], rows: Ints, times: Ints, wanted: str | None, account: Account
+    table: Table, columns: list[Column], rows: Ints, times: Ints, options: Options, account: Account
 ) -> Names:
     """`columns` are those that hold neither the time nor a flag."""
+    wanted = options.name_column
     chosen = table.named("name_column", wanted)[:1] if wanted else []
     candidates = [column for column in columns if column not in chosen and _may_name(table, column, rows)]
     texts = [column for column in candidates if column.kinds[rows[0]] == TEXT]
     labels = {column: _labels(table, column, rows) for column in [*texts, *chosen]}
-    kept = _rows_of_best_field(table, {column: labels[column] for column in texts}, rows, account)
+    kept = _rows_of_best_field(table, {column: labels[column] for column in texts}, rows, options, account)
     keys, different = numbered(times[kept])
     ranked: list[Column] = []
     for column in chain(list(chosen), _ranked(table, candidates, rows, labels)):
@@ -128,7 +132,7 @@ def _preference(column: Column, rows: Ints, different: int) -> tuple[int, ...]:
 
 
 def _rows_of_best_field(
-    table: Table, labels: dict[Column, tuple[Ints, list[str]]], rows: Ints, account: Account
+    table: Table, labels: dict[Column, tuple[Ints, list[str]]], rows: Ints, options: Options, account: Account
 ) -> Ints:
     """Where a column says Close, High or Volume, only the rows of the price count."""
     for column, (codes, fields) in labels.items():
@@ -136,13 +140,16 @@ def _rows_of_best_field(
         words = [_LETTERS[field.lower()] for field in fields] if are_letters else fields
         if 1 < len(words) <= 20 and all(word and (is_field(word) or is_no_price(word)) for word in words):
             best = best_fields(words)
-            if 0 < len(best) < len(fields):
+            others = {field: other_figure(words[n]) for n, field in enumerate(fields) if n not in best}
+            if best and others and not any(is_named(field, options) for field in others):
                 taken = " and ".join(f"'{fields[n]}'" for n in best)
                 account.tell(
                     "field-rows",
                     f"Only rows with {taken} in {table.title_of(column)} were read. To read all, name that column in "
                     "option name_column.",
                 )
+                if not any(other is not column and len(names) > 1 for other, (_, names) in labels.items()):
+                    tell_left_out({field: what for field, what in others.items() if what}, account)
                 account.skip(table.origin, rows[~np.isin(codes, best)], "of other figures than the price")
                 return np.flatnonzero(np.isin(codes, best))
     return np.arange(len(rows))

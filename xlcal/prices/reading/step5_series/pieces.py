@@ -94,7 +94,7 @@ def _section_pieces(
     found: Outline, section: Section, columns: list[Column], dated: _Rows, options: Options, account: Account
 ) -> Iterator[Piece]:
     table, rows, times = found.table, dated.rows, dated.stamps.local
-    names = find_names(table, columns, rows, times, options.name_column, account)
+    names = find_names(table, columns, rows, times, options, account)
     columns = [column for column in columns if column not in names.columns and column not in table.dated]
     headers = _headers(found, section, columns, dated)
     if not dated.stamps.seconds.any() and not options.value_column and not found.hours:
