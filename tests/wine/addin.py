@@ -37,8 +37,14 @@ class Addin(ExitStack):
         """What a button shows, on the given `fake_excel`."""
         self.excel, excel.messages, shown = excel, [], len(self.vba.dialogs)
         self.vba.press(macro)
-        assert self.vba.dialogs[shown:] == []  # the VBA's own, for a Python that failed
+        assert len(self.vba.dialogs) == shown, self.vba.dialogs[-1]  # the VBA's own, for a Python that failed
         return excel.messages
+
+    def binds_early(self, excel):
+        """Whether Python has pywin32's generated classes for Excel's objects, as it should."""
+        call = self.server.call
+        kind = call("Call", call("Builtin"), "type", call("Tuple", served(excel.api.ActiveWorkbook)))
+        return "gen_py" in call("Str", kind)
 
     def start(self, command):
         if self.server is None:

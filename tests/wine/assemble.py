@@ -77,6 +77,10 @@ def assemble_python(home):
     linuxs = ("site-packages", "__pycache__", "test", "lib-dynload", "config-*", "EXTERNALLY-MANAGED", "sitecustomize*")
     library = sysconfig.get_path("stdlib")
     shutil.copytree(library, home / "Lib", ignore=shutil.ignore_patterns(*linuxs), dirs_exist_ok=True)
+    # The DLL is of 3.11.9, and calls this on the class. Unmended, pywin32 would fail to import what it has generated.
+    metadata = home / "Lib" / "importlib" / "metadata" / "__init__.py"
+    method = rb"(?:    @classmethod\n)?(    def invalidate_caches\(cls\))"
+    metadata.write_bytes(re.sub(method, rb"    @classmethod\n\1", metadata.read_bytes()))
 
 
 def add_libraries(folder, home):

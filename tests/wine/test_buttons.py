@@ -20,6 +20,7 @@ def test_calibrate_then_a_new_day_then_export(addin, open_in_excel, tmp_path):
     assert complaints(addin.press(excel, "calibrate")) == []
     assert vols_by_series(excel.named("xlcal_vol")) == vols_of(rows[:-1])
     assert any(charts.Count for charts in excel.charts.values())
+    assert addin.binds_early(excel)
 
     excel.cells("Prices", f"A{len(rows)}").value = rows[-1]
     assert complaints(addin.press(excel, "recalibrate")) == []

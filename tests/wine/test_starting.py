@@ -68,7 +68,7 @@ def reaches_the_workbook(addin, excel):
     """Recalibrate looks through the workbook before it says that there is nothing to do again."""
     (message,) = addin.press(excel, "recalibrate")
     assert "unexpectedly" not in message.text
-    return "Calibrate" in message.text
+    return "Calibrate" in message.text and addin.binds_early(excel)
 
 
 def test_doctor_is_content_and_no_python_of_ours_hunts_for_excels_to_kill(installed, at_every_start):
