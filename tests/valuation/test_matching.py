@@ -6,13 +6,20 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import xlcal
 from tests.valuation.markets import TODAY, curved_model, flat_model, mixed_model, years_to
 from xlcal import InputError
+from xlcal.samples import gas_hubs
 from xlcal.valuation import Model, SeriesModel
 
 MODEL = curved_model()
 MONTHLY = pd.date_range("2025-01-01", periods=12, freq="MS") + pd.Timedelta(days=24)
 OIL = flat_model([SeriesModel("Oil", "black-scholes", 0.0)], {"Oil": 0.3})
+
+
+def spiky_hub():
+    prices = gas_hubs("2022-01-01").STX.rename("Hub")
+    return prices * np.where(np.arange(len(prices)) % 47 == 20, 4, 1)
 
 
 def quotes_from(model, name, expiries, seed, **terms):
@@ -67,6 +74,16 @@ def test_a_spot_leaves_a_matched_index_alone_and_matching_the_index_again_unmark
     assert set(both.matched("Index", TODAY, MONTHLY[3], 0.6).matches) == {"Index"}
     with pytest.raises(InputError, match=r"too low.*Index is held by an earlier match"):
         first.matched("Spot", TODAY, MONTHLY[3], 0.05)
+
+
+def test_spikes_stay_as_they_are_and_a_quote_below_their_worth_is_refused():
+    model = xlcal.calibrate(spiky_hub(), spikes="separate", level="wandering").model()
+    quotes = 1.2 * model.black_vol("Hub", TODAY, MONTHLY[:4])
+    matched = model.matched("Hub", TODAY, MONTHLY[:4], quotes)
+    assert matched.black_vol("Hub", TODAY, MONTHLY[:4]) == pytest.approx(quotes, rel=1e-7)
+    assert matched.factor("Hub").spikes == model.factor("Hub").spikes
+    with pytest.raises(InputError, match=r"too low.*spikes are not scaled"):
+        model.matched("Hub", TODAY, MONTHLY[1], 0.001)
 
 
 def test_past_expiries_are_skipped_and_the_check_of_history_no_longer_speaks_for_the_series():

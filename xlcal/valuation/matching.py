@@ -162,6 +162,11 @@ def _refusal(deal: Deal, series: SeriesModel, quotes: Floats, ratios: Ratios) ->
             f"{opening} A model has one volatility for each month of the year, so it can follow quotes for only twelve "
             "months. Leave the later ones out, and match a second model to them."
         )
+    if series.spikes and quote < given:
+        return InputError(
+            f"{opening} Its spikes are not scaled, and may be worth more than the quote alone. Lower their size or "
+            "frequency in the model block, or calibrate with spikes=keep."
+        )
     if series.kind == SPOT_PROMPT and _scaled_factors(deal.model, series) == [series.name]:
         return InputError(
             f"{opening} Its index {series.index} is held by an earlier match. Check the quote, or start from the "

@@ -1,5 +1,8 @@
 """The model of a strip: alone, as an index, and beside other series."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -62,3 +65,9 @@ def test_a_lone_strip_has_paths():
     forwards = pd.DataFrame({"C1": 3.0}, pd.date_range("2023-01-01", periods=6, freq="MS"))
     logs = np.log(model.simulate(forwards, DAY[0], ["2023-05-01"], 20_000)["C1"])
     assert logs.std() == pytest.approx(model.black_vol("C1", DAY[0], "2023-05-01") * np.sqrt(111 / 365), rel=0.02)
+
+
+def test_the_example_in_the_docs_runs():
+    (code,) = re.findall(r"```python\n(.*?)```", (Path(__file__).parents[3] / "docs/curve.md").read_text("utf-8"), re.S)
+    exec(code, found := {})
+    assert found["quoted"].black_vol("STXIndex", found["today"], found["expiry"]) == pytest.approx(0.59)

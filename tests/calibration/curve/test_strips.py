@@ -74,6 +74,12 @@ def test_a_roll_that_the_calendar_misses_is_found_in_the_prices():
     assert "curve-rolls-moved" not in set(told.notes.code)
 
 
+def test_weekend_copies_and_a_time_zone_change_nothing():
+    prices = strip(last_days=GAS_DAYS, noise=5e-4)
+    by_flow_date = fitted(prices.asfreq("D").ffill().tz_localize("Asia/Tokyo"), "ng")
+    assert by_flow_date.curve_fit.to_numpy() == pytest.approx(fitted(prices, "ng").curve_fit.to_numpy())
+
+
 def test_the_wrong_calendar_gets_a_warning_that_names_the_right_one():
     assert "They fit rolls=ng" in message(fitted(strip(last_days=GAS_DAYS), "cl"), "curve-rolls-wrong")
 
@@ -140,6 +146,7 @@ NAMED = STRIP.set_axis(["Near", "Next", "Third", "Far"], axis=1).assign(
         ({"curve": "Near+Next+Sparse"}, "Next and Sparse both move on only 0 steps"),
         ({"curve": "Other+C1+C2", "prompt": "Other=C1"}, "makes it a spot.* Start the strip with its index, C1"),
         ({"curve": "C1+C2", "end": "2021-01-31"}, "has only 20 steps"),
+        ({"curve": "C1+C2", "lag": "C2=1"}, "lag would move C2"),
         ({"curve": "C1+C2", "rate": "C1=0"}, "Give a rate from 0.1 to 24"),
         ({"curve": "C1+C2", "rolls": "2021-01-31,2021-02-28"}, "no last trading day from 2021-02-28 to 2023-12-29"),
     ],

@@ -60,6 +60,13 @@ def check_strip(names: Sequence[str], values: Floats, shifts: Ints, source: str)
             f"the contracts are out of order, since at each roll the prices move from {names[0]} to {names[1]}",
             "List them nearest first.",
         )
+    if len(names) > 2 and evidence_of_rolls(values, shifts) < -CONVINCING:
+        for name, others in ((names[0], values[:, 1:]), (names[-1], values[:, :-1])):
+            if evidence_of_rolls(others, shifts) > CONVINCING:
+                raise refusal(
+                    f"{name} is not part of the strip, since the other columns roll into one another and it does not",
+                    "Name consecutive futures of one market. For a spot price, use the option prompt.",
+                )
 
 
 def _correlations(moves: Floats) -> Floats:

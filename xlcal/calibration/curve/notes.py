@@ -31,14 +31,17 @@ def curve_notes(calibration: Calibration) -> Iterator[Note]:
 
 
 def _on_rolls(strip: StripFit) -> Iterator[Note]:
-    if evidence_of_rolls(strip.values, strip.shifts) < -CONVINCING:
-        first, last = strip.days[[0, -1]].tolist()
+    first, last = strip.days[[0, -1]].tolist()
+    evidence = evidence_of_rolls(strip.values, strip.shifts)
 
-        def fits(rule: str) -> bool:
-            shifts = np.diff(np.searchsorted(last_trading_days(rule, first, last), strip.days))
-            return evidence_of_rolls(strip.values, shifts) > CONVINCING
+    def evidence_for(rule: str) -> float:
+        shifts = np.diff(np.searchsorted(last_trading_days(rule, first, last), strip.days))
+        return evidence_of_rolls(strip.values, shifts)
 
-        better = next((f"They fit rolls={rule}." for rule in ROLL_RULES if fits(rule)), "Check the option rolls.")
+    rival = max(ROLL_RULES, key=evidence_for) if evidence < 0 else None
+    rival = rival if rival and evidence_for(rival) > max(evidence + CONVINCING * np.sqrt(2), 0) else None
+    if rival or evidence < -CONVINCING:
+        better = f"They fit rolls={rival}." if rival else "Check that option, and that every column is of the strip."
         message = (
             "The prices do not move up the strip on the days of the option rolls, so gaps between contracts are "
             f"counted as moves and the curve's figures are wrong. {better} Give settlements that are not adjusted "

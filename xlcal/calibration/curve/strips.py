@@ -12,7 +12,7 @@ from xlcal.calibration.preparing import Prepared
 from xlcal.calibration.selection import Choice
 from xlcal.errors import InputError
 from xlcal.estimation.curve import FASTEST, SLOWEST, Curve, correlation_of
-from xlcal.estimation.steps import Steps
+from xlcal.estimation.steps import TICKS_PER_YEAR, Steps
 from xlcal.estimation.strip import Moves, followed, found_shifts
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR
@@ -88,15 +88,13 @@ class StripFit:
 def fit_strip(first: FactorFit, prepared: Prepared, outliers: Steps | None, source: str) -> StripFit:
     """The steps that were outliers for the first contract are left out of the whole strip."""
     choice, options, timeline = first.choice, first.options, prepared.timeline
-    if choice.strip_rate is not None and not SLOWEST <= choice.strip_rate <= FASTEST:
-        raise InputError(
-            f"Option rate holds the curve of {choice.name} at {choice.strip_rate:g}, which monthly contracts cannot "
-            f"show. Give a rate from {SLOWEST:g} to {FASTEST:g}, or leave it to be fitted."
-        )
+    _check_options(choice, options)
     grid = np.full((len(timeline.times), len(choice.strip)), np.nan)
     for column, name in enumerate(choice.strip):
         grid[prepared.series[name].rows, column] = prepared.series[name].prices
     rows = np.flatnonzero((~np.isnan(grid)).sum(axis=1) >= 2)
+    # A row that only repeats the last, as over a weekend, would put a roll on the wrong day.
+    rows = rows[np.diff(np.nan_to_num(grid[rows]), axis=0, prepend=np.nan).any(axis=1)]
     if len(rows) <= _FEWEST_STEPS:
         raise _too_short(choice, source, max(len(rows) - 1, 0))
     values, days = np.log(grid[rows]) if choice.in_logs else grid[rows], timeline.days[rows]
@@ -114,7 +112,7 @@ def fit_strip(first: FactorFit, prepared: Prepared, outliers: Steps | None, sour
     change = followed(values, found)
     change[np.busday_count(days[1:], last_days[held[:, 0]]) < LAST_DAYS, 0] = np.nan
     times, steps = timeline.local[rows], timeline.steps(rows, np.zeros(len(rows)))
-    years = np.diff(timeline.times[rows].values) / _YEAR
+    years = np.diff(timeline.ticks[rows]) / TICKS_PER_YEAR
     deliveries = (last_days.astype("M8[M]") + ONE_MONTH).astype("M8[D]")
     maturity = np.maximum((deliveries[held] - times[1:, None]) / _YEAR + years[:, None] / 2, 0)
     moves = Moves(change, maturity, years, steps.month_of_year)
@@ -125,6 +123,17 @@ def fit_strip(first: FactorFit, prepared: Prepared, outliers: Steps | None, sour
         raise _too_short(choice, source, int(usable.sum()))
     curve = Curve(moves[usable], options.vol, options.confidence, choice.strip_rate)
     return StripFit(first, curve, steps[usable], times, values, first_held, deliveries, shifts, moved)
+
+
+def _check_options(choice: Choice, options: Options) -> None:
+    if choice.strip_rate is not None and not SLOWEST <= choice.strip_rate <= FASTEST:
+        raise InputError(
+            f"Option rate holds the curve of {choice.name} at {choice.strip_rate:g}, which monthly contracts cannot "
+            f"show. Give a rate from {SLOWEST:g} to {FASTEST:g}, or leave it to be fitted."
+        )
+    for name, steps in options.lag:
+        if int(steps) and name.strip().casefold() in (contract.strip().casefold() for contract in choice.strip):
+            raise InputError(f"Option lag would move {name} off the days of its rolls. Lag the other series instead.")
 
 
 def _last_days(options: Options, days: Days, choice: Choice) -> Days:
