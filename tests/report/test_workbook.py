@@ -12,7 +12,7 @@ import pytest
 
 import xlcal
 from benchmarks import histories
-from xlcal.report import spikes, workbook
+from xlcal.report import curve, spikes, workbook
 from xlcal.report.layout import NAMES
 from xlcal.report.sheet import REPORT_FORMAT
 
@@ -44,7 +44,7 @@ def book(fit, tmp_path_factory):
 
 
 def test_the_names_point_at_the_fits_figures(fit, book):
-    assert set(book.defined_names) == set(NAMES) - set(spikes.NAMES)
+    assert set(book.defined_names) == set(NAMES) - {*spikes.NAMES, *curve.NAMES}
     for part in ("", "lower", "upper"):
         for name, table in (("xlcal_vol", fit.vols), ("xlcal_corr", fit.correlations)):
             found = figures(named(book, f"{name}_{part}".strip("_")))

@@ -17,6 +17,10 @@ from xlcal.report.sheet import Area, Chart, Line, Sheet
 from xlcal.report.table import COUNT, FINE, PERCENT, TENTHS, Column, Table
 
 SHEET, FIT_NAME, CONTRACTS_NAME = "Curve", "xlcal_curve_fit_table", "xlcal_curve_table"
+NAMES = {
+    FIT_NAME: "With the option curve: the paper's b and the two factors, with bounds",
+    CONTRACTS_NAME: "With the option curve: volatility and correlation, a row for each contract",
+}
 _NO_STRIP = "Name a strip of futures in the option curve."
 _MOST_CHARTED = 3
 _FIGURES = (

@@ -29,6 +29,7 @@ NAMES = {
     "xlcal_stats": "Residual statistics, a row for each series",
     "xlcal_model": "The model block, for the valuation formulas",
     **spikes.NAMES,
+    **curve.NAMES,
 }
 _MOST_IN_PAIRS, _MOST_IN_STABILITY = 40, 8  # factors
 _MOST_SERIES = 8_000  # the levels take two columns for each, and a sheet has 16,384

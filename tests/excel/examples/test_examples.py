@@ -119,6 +119,7 @@ def test_recalibrate_works_at_once_with_the_examples_settings(open_in_excel):
     assert excel.press(macros.recalibrate) == []
     wanted = xlcal.calibrate(prices_in(path), **SPOT_PROMPT).vols["STX"].tolist()
     assert [row[1] for row in excel.named("xlcal_vol")[1:]] == pytest.approx(wanted, rel=1e-9)
+    assert [row[0] for row in excel.named("xlcal_curve_table")[1:]] == list(STRIP)
 
 
 def test_help_names_every_formula_and_option_and_opens_twice(excel):
