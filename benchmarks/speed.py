@@ -136,6 +136,7 @@ def rows(reference):
     )
     yield faster("a second formula", "the first", formulas.second_formula(), 5)
     yield within("cold start to a result", "importing the libraries", formulas.cold_start(), 1.5)
+    yield within("reading a year of hours for 200 nodes", "pandas read_csv and pivot", reading.measure_nodal(), 3)
     if reference:
         yield within("reading ERCOT's workbook", "python-calamine", reading.measure(Path(reference)), 2.5)
     yield within("10,000 paths of a year", "drawing the normals", simulation.measure(), 3)

@@ -10,9 +10,9 @@ import pandas as pd
 
 from xlcal.calibration import backtest as backtesting
 from xlcal.calibration import result
-from xlcal.calibration.preparing import prepare
+from xlcal.calibration.inputs.preparing import prepare
+from xlcal.calibration.inputs.selection import choose
 from xlcal.calibration.progress import Progress, quiet
-from xlcal.calibration.selection import choose
 from xlcal.errors import InputError, ReadingWarning
 from xlcal.files import PathLike
 from xlcal.fit import Fit

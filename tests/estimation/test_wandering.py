@@ -13,9 +13,9 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 import xlcal
 from benchmarks import histories, wandering
 from tests.fits import GAS, noted, real
-from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.estimation.steps import TICKS_PER_YEAR
-from xlcal.estimation.two_parts import Chain, Split
+from xlcal.estimation.wandering.two_parts import Chain, Split
 
 POINT = np.array([25.0, 0.2, 0.5, 1.4, 0.9])  # the rate, the level's variance, and three short ones
 

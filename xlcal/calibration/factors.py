@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlcal.arrays import Bools, Floats
-from xlcal.calibration.selection import Choice
+from xlcal.calibration.inputs.selection import Choice
 from xlcal.errors import InputError
 from xlcal.estimation.bounds import Bounded, normal_score, robust_vol_bounds, unbiased_vol, vol_bounds
 from xlcal.estimation.corrected import CorrectedRate, correct_rate
@@ -18,7 +18,7 @@ from xlcal.estimation.rate import RateEstimate, estimate_rate
 from xlcal.estimation.residual_tests import ResidualStatistics, describe
 from xlcal.estimation.spot_prompt import Spot, separate_spot
 from xlcal.estimation.steps import Steps, run_starts
-from xlcal.estimation.wandering import Wandering, fit_wandering
+from xlcal.estimation.wandering.fit import Wandering, fit_wandering
 from xlcal.option_values import FASTEST_RATE
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR, Granularity

@@ -8,13 +8,13 @@ import numpy as np
 from xlcal.arrays import Bools, Floats, Ints
 from xlcal.calibration.curve.strips import StripFit, fit_strip
 from xlcal.calibration.factors import FactorFit
+from xlcal.calibration.inputs.preparing import Prepared
+from xlcal.calibration.inputs.selection import Choice
+from xlcal.calibration.inputs.timeline import Timeline
+from xlcal.calibration.inputs.timing import trading_spans
 from xlcal.calibration.obstacles import FEWEST_PRICES, obstacle, too_few
-from xlcal.calibration.preparing import Prepared
 from xlcal.calibration.progress import Progress, counted
-from xlcal.calibration.selection import Choice
 from xlcal.calibration.spikes import SpikeFit, separate
-from xlcal.calibration.timeline import Timeline
-from xlcal.calibration.timing import trading_spans
 from xlcal.errors import InputError
 from xlcal.estimation.steps import Steps
 from xlcal.options import Options

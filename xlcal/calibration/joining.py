@@ -8,8 +8,8 @@ from xlcal.arrays import Floats, Ints
 from xlcal.calibration.factors import FactorFit
 from xlcal.estimation.horizons import Path
 from xlcal.estimation.joint import Correlations, nearest_positive_definite
-from xlcal.estimation.level_correlations import Parts, two_correlations
 from xlcal.estimation.steps import sorted_distinct
+from xlcal.estimation.wandering.correlations import Parts, two_correlations
 from xlcal.valuation import Model, SeriesModel, Spikes
 from xlcal.valuation.parameters import INDEX, SPOT_PROMPT, level_name
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from xlcal.calibration.factors import FactorFit
-from xlcal.calibration.selection import series_first
+from xlcal.calibration.inputs.selection import series_first
 from xlcal.estimation.buckets import FEWEST_STEPS
 
 FEWEST_PRICES = 10

@@ -14,13 +14,13 @@ from xlcal.calibration.curve.joining import with_curves
 from xlcal.calibration.curve.strips import StripFit
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.fitting import LeftOut, fit_factors
+from xlcal.calibration.inputs.preparing import Prepared, prepare
+from xlcal.calibration.inputs.selection import choose
+from xlcal.calibration.inputs.timeline import Timeline
+from xlcal.calibration.inputs.timing import retimed
 from xlcal.calibration.joining import joined
-from xlcal.calibration.preparing import Prepared, prepare
 from xlcal.calibration.progress import Progress, counted, quiet
-from xlcal.calibration.selection import choose
 from xlcal.calibration.spikes import SpikeFit
-from xlcal.calibration.timeline import Timeline
-from xlcal.calibration.timing import retimed
 from xlcal.estimation.horizons import Path
 from xlcal.estimation.joint import Aligned, Correlations, align, correlate, nearest_positive_definite
 from xlcal.notes import Note

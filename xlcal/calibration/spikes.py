@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from xlcal.arrays import Bools, Floats, Ints
+from xlcal.calibration.inputs.preparing import Observed, Prepared, is_intraday
+from xlcal.calibration.inputs.selection import Choice
 from xlcal.calibration.obstacles import FEWEST_PRICES
-from xlcal.calibration.preparing import Observed, Prepared, is_intraday
-from xlcal.calibration.selection import Choice
 from xlcal.errors import InputError
-from xlcal.estimation import spike_figures
-from xlcal.estimation.spike_events import events
-from xlcal.estimation.spike_figures import Figure
-from xlcal.estimation.spikes import Search, Spike, during, find_spikes
+from xlcal.estimation.spikes import figures as spike_figures
+from xlcal.estimation.spikes.events import events
+from xlcal.estimation.spikes.figures import Figure
+from xlcal.estimation.spikes.finding import Search, Spike, during, find_spikes
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR
 from xlcal.valuation.spikes.process import SEASONS, SLOWEST_FADING, Spikes, season_weights

@@ -9,7 +9,7 @@ import numpy as np
 from xlcal.arrays import Floats
 from xlcal.calibration.curve.strips import StripFit
 from xlcal.calibration.result import Calibration
-from xlcal.estimation.curve import Figures
+from xlcal.estimation.curve.fit import Figures
 from xlcal.report import tables
 from xlcal.report.canvas import REMARK, Canvas
 from xlcal.report.charts import CHART_ROWS, COLORS

@@ -9,8 +9,8 @@ import numpy as np
 from xlcal.arrays import Floats
 from xlcal.calibration.check import days_passed
 from xlcal.calibration.factors import FactorFit
+from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.calibration.result import Calibration
-from xlcal.calibration.timeline import Timeline
 from xlcal.estimation.bounds import Bounded
 from xlcal.notes import Note
 from xlcal.periods import Granularity

@@ -12,8 +12,8 @@ import pandas as pd
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
 from xlcal.calibration.spikes import SpikeFit
-from xlcal.estimation.spike_figures import Figure
-from xlcal.estimation.spikes import Spike
+from xlcal.estimation.spikes.figures import Figure
+from xlcal.estimation.spikes.finding import Spike
 from xlcal.periods import DAYS_PER_YEAR
 from xlcal.report.canvas import HEADER, REMARK, Canvas, text_height
 from xlcal.report.sheet import Area, Cell, Sheet, Style

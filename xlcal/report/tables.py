@@ -8,8 +8,8 @@ import pandas as pd
 
 from xlcal.arrays import ONE_DAY, Floats, Ints
 from xlcal.calibration.factors import FactorFit
+from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.calibration.result import Calibration
-from xlcal.calibration.timeline import Timeline
 from xlcal.estimation.bounds import fisher_bounds
 from xlcal.estimation.buckets import level_period
 from xlcal.estimation.steps import run_starts, sorted_distinct

@@ -1,1 +1,1 @@
-"""The option curve: from a strip of futures to its figures, its notes and its part of the model."""
+"""The option curve: from a strip of futures to its figures, and its part of the model."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcal.arrays import Floats, Ints
 from xlcal.errors import InputError
-from xlcal.estimation.strip import evidence_of_order, evidence_of_rolls, followed
+from xlcal.estimation.curve.strip import evidence_of_order, evidence_of_rolls, followed
 
 CONVINCING = 3.5  # standard errors
 _FEWEST_SHARED = 20  # steps

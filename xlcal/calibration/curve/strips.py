@@ -8,12 +8,12 @@ import numpy as np
 from xlcal.arrays import ONE_DAY, ONE_MONTH, Floats, Ints
 from xlcal.calibration.curve.checks import check_strip
 from xlcal.calibration.factors import FactorFit
-from xlcal.calibration.preparing import Prepared
-from xlcal.calibration.selection import Choice
+from xlcal.calibration.inputs.preparing import Prepared
+from xlcal.calibration.inputs.selection import Choice
 from xlcal.errors import InputError
-from xlcal.estimation.curve import FASTEST, SLOWEST, Curve, correlation_of
+from xlcal.estimation.curve.fit import FASTEST, SLOWEST, Curve, correlation_of
+from xlcal.estimation.curve.strip import Moves, followed, found_shifts
 from xlcal.estimation.steps import TICKS_PER_YEAR, Steps
-from xlcal.estimation.strip import Moves, followed, found_shifts
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR
 from xlcal.prices.calendars import Days, last_trading_days

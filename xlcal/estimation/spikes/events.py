@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from xlcal.arrays import Bools
-from xlcal.estimation.spikes import Search, Spike
+from xlcal.estimation.spikes.finding import Search, Spike
 
 _TIED = 0.7  # the correlation of everyday moves at which two series are taken for one market
 _RAISED, _HIGH = 1.0, 2.0  # local standard deviations

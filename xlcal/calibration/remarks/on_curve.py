@@ -9,8 +9,8 @@ from xlcal.calibration.curve.strips import LAST_DAYS, StripFit
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
 from xlcal.errors import some_of
-from xlcal.estimation.curve import FASTEST
-from xlcal.estimation.strip import evidence_of_rolls
+from xlcal.estimation.curve.fit import FASTEST
+from xlcal.estimation.curve.strip import evidence_of_rolls
 from xlcal.notes import Note, Severity
 from xlcal.option_values import ROLL_RULES
 from xlcal.prices.calendars import last_trading_days

@@ -6,7 +6,7 @@ import numpy as np
 
 from xlcal.arrays import Bools
 from xlcal.calibration.factors import FactorFit
-from xlcal.calibration.preparing import is_intraday
+from xlcal.calibration.inputs.preparing import is_intraday
 from xlcal.calibration.result import Calibration
 from xlcal.errors import some_of
 from xlcal.notes import Note, Severity

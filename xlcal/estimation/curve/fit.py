@@ -14,7 +14,7 @@ from scipy.special import ndtr, stdtrit
 
 from xlcal.arrays import Bools, Floats
 from xlcal.estimation.buckets import repeating_bucket
-from xlcal.estimation.strip import Moves
+from xlcal.estimation.curve.strip import Moves
 from xlcal.periods import Granularity
 
 SLOWEST, FASTEST = 0.1, 24.0  # monthly contracts can show no rate outside these

@@ -1,13 +1,13 @@
 """All the notes on a calibration, most serious first."""
 
-from xlcal.calibration.check_notes import check_notes
-from xlcal.calibration.curve.notes import curve_notes
-from xlcal.calibration.fit_notes import correlation_notes, factor_notes, size_notes
-from xlcal.calibration.price_notes import price_notes
-from xlcal.calibration.rate_notes import rate_notes
+from xlcal.calibration.remarks.on_check import check_notes
+from xlcal.calibration.remarks.on_curve import curve_notes
+from xlcal.calibration.remarks.on_fit import correlation_notes, factor_notes, size_notes
+from xlcal.calibration.remarks.on_prices import price_notes
+from xlcal.calibration.remarks.on_rates import rate_notes
+from xlcal.calibration.remarks.on_spikes import spike_notes
+from xlcal.calibration.remarks.on_timing import clock_notes, lag_notes
 from xlcal.calibration.result import Calibration
-from xlcal.calibration.spike_notes import spike_notes
-from xlcal.calibration.timing import clock_notes, lag_notes
 from xlcal.notes import Note
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.inputs.timeline import Timeline
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from xlcal.estimation.one_factor import Factor
 from xlcal.estimation.rate import fastest_rate
 from xlcal.estimation.seasons import FEWEST_YEARS, harmonics
 from xlcal.estimation.steps import TICKS_PER_YEAR, Steps
-from xlcal.estimation.two_parts import Chain, Split
+from xlcal.estimation.wandering.two_parts import Chain, Split
 from xlcal.periods import Granularity
 
 # Rate times years of history. A random walk often seems to revert at up to this, so what is slower is wandering.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import chdtri, stdtrit
 
 from xlcal.arrays import Floats
-from xlcal.estimation.spikes import Search, Spike
+from xlcal.estimation.spikes.finding import Search, Spike
 from xlcal.periods import DAYS_PER_YEAR
 
 _FASTEST_FADING = 2_000.0  # per year, which leaves nothing after a day

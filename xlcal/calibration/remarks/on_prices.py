@@ -7,8 +7,8 @@ import numpy as np
 
 from xlcal.arrays import Floats, Ints
 from xlcal.calibration.factors import FactorFit
-from xlcal.calibration.places import Places
-from xlcal.calibration.preparing import is_intraday
+from xlcal.calibration.inputs.places import Places
+from xlcal.calibration.inputs.preparing import is_intraday
 from xlcal.calibration.result import Calibration
 from xlcal.estimation.bounds import normal_score
 from xlcal.estimation.one_factor import Factor

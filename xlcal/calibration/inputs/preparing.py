@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from xlcal.arrays import Bools, Floats, Ints
-from xlcal.calibration.bad_prices import BadPrices, find_bad_prices
-from xlcal.calibration.places import Places
-from xlcal.calibration.selection import Choice, series_first, with_contracts
-from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.inputs.bad_prices import BadPrices, find_bad_prices
+from xlcal.calibration.inputs.places import Places
+from xlcal.calibration.inputs.selection import Choice, series_first, with_contracts
+from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
 from xlcal.options import Options

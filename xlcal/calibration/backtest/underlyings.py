@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from xlcal.arrays import Floats, Ints
-from xlcal.calibration.curve.contracts import calendar_spread, prompt_of
+from xlcal.calibration.backtest.contracts import calendar_spread, prompt_of
+from xlcal.calibration.backtest.sales import Sale, Underlying
 from xlcal.calibration.factors import FactorFit
 from xlcal.calibration.result import Calibration
-from xlcal.calibration.sales import Sale, Underlying
 from xlcal.errors import InputError, some_of
 from xlcal.notes import Note, Severity
 from xlcal.valuation import Model

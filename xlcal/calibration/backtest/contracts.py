@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from xlcal.arrays import Floats, Ints
+from xlcal.calibration.backtest.sales import Sale, Underlying
 from xlcal.calibration.curve.strips import StripFit
-from xlcal.calibration.sales import Sale, Underlying
 from xlcal.prices.calendars import Days
 from xlcal.valuation import Model
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 from xlcal.arrays import Floats, Ints
-from xlcal.calibration.places import Places
-from xlcal.calibration.timeline import Timeline
+from xlcal.calibration.inputs.places import Places
+from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.notes import Note, Severity
 from xlcal.prices.screening import BadPrint, Switch, screen
 

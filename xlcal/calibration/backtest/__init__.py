@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from xlcal.arrays import ONE_DAY, Floats
+from xlcal.calibration.backtest.sales import Underlying
+from xlcal.calibration.backtest.underlyings import underlyings
 from xlcal.calibration.progress import Progress, quiet
 from xlcal.calibration.result import Calibration, calibrate
-from xlcal.calibration.sales import Underlying
 from xlcal.calibration.stability import usual_window
-from xlcal.calibration.underlyings import underlyings
 from xlcal.errors import InputError
 from xlcal.notes import Note, Severity
 from xlcal.options import Options

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import TypeVar
 
-from xlcal.calibration.curve.naming import strips_in, unused_strips
+from xlcal.calibration.inputs.strip_names import strips_in, unused_strips
 from xlcal.errors import InputError, some_of, suggestion
 from xlcal.notes import Note
 from xlcal.option_values import PerSeries, quoted, unquoted

@@ -1,0 +1,1 @@
+"""The futures curve, from a strip of nearby contracts."""

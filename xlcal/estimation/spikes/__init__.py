@@ -1,0 +1,1 @@
+"""Spikes, apart from the everyday moves."""

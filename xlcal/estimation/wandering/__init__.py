@@ -1,0 +1,1 @@
+"""A reverting part about a level that is a random walk."""
