@@ -4,8 +4,9 @@ import io
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
@@ -66,18 +67,21 @@ def _opened(content: bytes, name: str) -> tuple[CalamineWorkbook, Surveys]:
         return book, survey_xls(content, book.sheet_names)
     with zipfile.ZipFile(io.BytesIO(content)) as package:
         _check_package(package, len(content), name)
-        parts = set(package.namelist())
-        if "xl/workbook.bin" in parts:
-            surveys = survey_xlsb(package)
-        elif "content.xml" in parts:
-            surveys = survey_ods(package)
-            for title, survey in surveys.sheets.items():  # all are parsed on opening
-                _checked_extent(survey, title, name)
-        else:
-            surveys = survey_xlsx(package) if "xl/workbook.xml" in parts else Surveys({}, False)
-            if strays := {survey.part: cells for survey in surveys.sheets.values() if (cells := _strays(survey))}:
-                content = without_cells(package, strays)
+        surveys = _surveys(package)
+        for title, survey in surveys.sheets.items() if "content.xml" in package.namelist() else ():
+            _checked_extent(survey, title, name)  # all sheets of an .ods are parsed on opening
+        if strays := {s.part: cells for s in surveys.sheets.values() if s.part and (cells := _strays(s))}:
+            content = without_cells(package, strays)
     return CalamineWorkbook.from_filelike(io.BytesIO(content)), surveys
+
+
+def _surveys(package: zipfile.ZipFile) -> Surveys:
+    """None, of a package that is put together oddly. The parser may still read it."""
+    for part, survey in ("xl/workbook.bin", survey_xlsb), ("xl/workbook.xml", survey_xlsx), ("content.xml", survey_ods):
+        with suppress(KeyError, ParseError):
+            if part in package.namelist():
+                return survey(package)
+    return Surveys({}, False)
 
 
 def _strays(survey: Survey) -> list[Cell]:

@@ -61,8 +61,10 @@ def find_names(
             or (varies and different == len(kept))
         ):
             chosen, keys, different = list(dict.fromkeys([*chosen, column])), finer, more
-            if different == len(kept):
-                break
+        # Ids and dates are taken only to explain many repeats, and the autumn hour makes few.
+        few = _MANY_REPEATS * len(kept) if set(texts) <= set(ranked) else 0
+        if chosen and len(kept) - different <= few:
+            break
     if not chosen:
         return _one_name(table, {column: labels[column] for column in ranked}, kept, account)
     constant = [c for c in ranked[:1] if _says_place(c.heading) and len(labels[c][1]) == 1 and not wanted]
