@@ -171,9 +171,7 @@ class FactorFit:
     def _wandering_vols(self) -> Bounded | None:
         if not self.wandering:
             return None
-        return self.wandering.vol_bounds(
-            self.wandering.errors(self.options.bounds == "robust"), self.options.confidence
-        )
+        return self.wandering.vol_bounds(self.options.confidence, self.options.bounds == "robust")
 
     @cached_property
     def statistics(self) -> ResidualStatistics:

@@ -38,7 +38,12 @@ class Wandering:
     thin: Bools
     flat: Split
     split: Split
-    rate_limits: tuple[float, float]  # of the search; the same twice for a rate that is held
+    limits: Floats  # of the first fit's search: a row of the lowest and a row of the highest
+
+    @property
+    def rate_limits(self) -> Floats:
+        """The same twice for a rate that is held."""
+        return self.limits[:, 0]
 
     @property
     def rate(self) -> float:
@@ -66,27 +71,55 @@ class Wandering:
     def has_seasons(self) -> bool:
         return len(self.split.shape) > 0
 
-    def errors(self, robust: bool) -> Floats:
-        """The standard errors of the logs of the rate, the level's variance and each short variance."""
-        flat, split, held = self.flat, self.split, self.rate_limits[0] == self.rate_limits[1]
-        tails = max(1.0, (_kurtosis(split.residuals) - 1) / 2) if robust else 1.0
-        # The first fit ignores the buckets, which to it look like fat tails.
-        uneven = max(1.0, (3 * _kurtosis(flat.residuals) / _kurtosis(split.residuals) - 1) / 2)
+    def errors(self, robust: bool, doubt: float = 1.0) -> Floats:
+        """The standard errors of the logs of the rate, the level's variance and each short variance.
+
+        `doubt` multiplies the share of the first fit's errors that the buckets inherit.
+        """
+        split, held = self.split, int(self.rate_limits[0] == self.rate_limits[1])
         first = np.zeros((3, 3))
-        first[held:, held:] = uneven * _inverse(flat.information[held:, held:])
+        first[held:, held:] = self._unevenness * _inverse(self.flat.information[held:, held:])
         own = _inverse(split.information[2:, 2:])
-        carried = own @ split.information[2:, :2]
+        carried = doubt * own @ split.information[2:, :2]
         buckets = own.diagonal() + ((carried @ first[:2, :2]) * carried).sum(axis=1)
         alone = self.thin | (len(self.thin) == 1)
-        return np.sqrt(tails * np.concatenate([first.diagonal()[:2], np.where(alone, first[2, 2], buckets)]))
+        variances = np.concatenate([first.diagonal()[:2], np.where(alone, first[2, 2], buckets)])
+        return np.sqrt(self._tails(robust) * variances)
 
-    def vol_bounds(self, errors: Floats, confidence: float) -> Bounded:
+    def vol_bounds(self, confidence: float, robust: bool) -> Bounded:
         """The level's, then each bucket's. Wald's bounds on log(σ² + 2·error), a scale that lets them reach zero."""
-        variance = self.split.point[1:]
-        shift = 2 * variance * errors[1:]
-        reach = np.exp(normal_score(confidence) * shift / 2 / (variance + shift))
-        lower, upper = (np.sqrt(np.maximum((variance + shift) * by - shift, 0)) for by in (1 / reach, reach))
-        return Bounded(np.sqrt(variance), lower, upper, np.append(len(self.steps), self.factor.counts))
+        variance, z = self.split.point[1:], normal_score(confidence)
+
+        def wald(errors: Floats) -> Floats:
+            shift = 2 * variance * errors[1:]
+            reach = np.exp(np.outer([-z, z], shift / 2 / (variance + shift)))
+            return np.asarray(np.sqrt(np.maximum((variance + shift) * reach - shift, 0)))
+
+        lowest, guess = wald(self.errors(robust))[:, 0]
+        highest = self._highest_level_vol(guess, z * math.sqrt(self._unevenness * self._tails(robust)))
+        bounds = wald(self.errors(robust, max(1.0, (highest**2 - variance[0]) / (guess**2 - variance[0]))))
+        bounds[:, 0] = lowest, highest
+        return Bounded(np.sqrt(variance), bounds[0], bounds[1], np.append(len(self.steps), self.factor.counts))
+
+    def _highest_level_vol(self, guess: float, z: float) -> float:
+        """From the profile likelihood. Wald's is too low just when slow reversion has taken the level's share."""
+        point, (low, high) = self.flat.point.copy(), self.limits.copy()
+        for _ in range(6):
+            low[1] = high[1] = guess**2
+            trial = _climb(self.flat.chain, point, low, high, 1e-2)
+            distance = math.sqrt(2 * max(self.flat.log_likelihood - trial.log_likelihood, 1e-9))
+            point, guess = trial.point, self.level_vol + (guess - self.level_vol) * min(z / distance, 3)
+            if abs(distance / z - 1) < 0.05:
+                break
+        return guess
+
+    @property
+    def _unevenness(self) -> float:
+        """How far the first fit understates its variances. It ignores the buckets, which to it are fat tails."""
+        return max(1.0, (3 * _kurtosis(self.flat.residuals) / _kurtosis(self.split.residuals) - 1) / 2)
+
+    def _tails(self, robust: bool) -> float:
+        return max(1.0, (_kurtosis(self.split.residuals) - 1) / 2) if robust else 1.0
 
 
 def fit_wandering(steps: Steps, granularity: Granularity, thin: Bools, rate: float | None = None) -> Wandering:
@@ -95,7 +128,7 @@ def fit_wandering(steps: Steps, granularity: Granularity, thin: Bools, rate: flo
     fastest = fastest_rate(steps) * 3 / 7  # a step then keeps a twentieth of a shock
     rates = (rate, rate) if rate else (min(_SLOWEST / steps.years, fastest / 10), fastest)
     usual = float(moves @ moves) / steps.years
-    low, high = np.column_stack([rates, usual * _VARIANCES, usual * _VARIANCES])
+    low, high = limits = np.column_stack([rates, usual * _VARIANCES, usual * _VARIANCES])
 
     one_bucket, columns = np.zeros(len(steps), np.int64), moves[None]
     chain = Chain.of(steps, one_bucket, columns)
@@ -104,13 +137,13 @@ def fit_wandering(steps: Steps, granularity: Granularity, thin: Bools, rate: flo
         columns = np.vstack([moves, shapes])
         flat = _climb(Chain.of(steps, one_bucket, columns), flat.point, low, high)
     if len(thin) == 1:
-        return Wandering(steps, granularity, thin, flat, flat, rates)
+        return Wandering(steps, granularity, thin, flat, flat, limits)
 
     held = np.append([True, True], thin)
     point = np.where(held, np.append(flat.point, np.full(len(thin) - 1, flat.point[2])), max(flat.point[2], usual / 20))
     chain = Chain.of(steps, repeating_bucket(steps.month_of_year, granularity), columns)
     split = _climb(chain, point, np.where(held, point, low[2]), np.where(held, point, high[2]), 1e-3)
-    return Wandering(steps, granularity, thin, flat, split, rates)
+    return Wandering(steps, granularity, thin, flat, split, limits)
 
 
 def _start(chain: Chain, rates: tuple[float, float], usual: float) -> Floats:
