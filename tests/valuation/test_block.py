@@ -19,9 +19,9 @@ from xlcal.valuation import Model, SeriesModel
 SPILL_ERROR = -2_146_826_243
 
 
-def frozen_block(**edits):
-    """The block of the first release, as Excel gives its cells. The file never changes."""
-    with Path(__file__).with_name("model_format_1.csv").open(newline="") as file:
+def frozen_block(format=1, **edits):
+    """A released block, as Excel gives its cells. The files never change."""
+    with Path(__file__).with_name(f"model_format_{format}.csv").open(newline="") as file:
         rows = [
             [float(cell) if re.fullmatch(r"-?[\d.]+", cell) else cell or None for cell in row]
             for row in csv.reader(file)
@@ -40,6 +40,23 @@ def test_format_1_reads_as_it_always_has():
     assert model.vols[[0, 8]].tolist() == [[1.01, 0.5, 4], [1.09, 0.4, 4]]
     assert model.correlations[0].tolist() == [[1, 0.3, 0.8], [0.3, 1, -0.1], [0.8, -0.1, 1]]
     assert model.to_cells() == frozen_block()
+
+
+def test_format_2_reads_as_it_always_has():
+    model = Model.from_cells(frozen_block(2))
+    assert model.factors == ("STX", "Henry", "North", "North level", "Henry curve", "Henry curve level")
+    assert [(one.rate, one.level) for one in model.series] == [
+        (150, None),
+        (80, "North level"),
+        (4, "Henry curve level"),
+    ]
+    assert model.vols[0].tolist() == [1.5, 0.75, 4.5, 0.75, 0.75, 0.375]
+    assert model.correlations[0, 5].tolist() == [0, 0.5, 0, 0.6, 0.1, 1]
+    assert (model.passed, model.matches) == ({"STX": 30, "North": 365}, {"Henry": "quotes of 2025-01-10"})
+    assert (model.curve_of("Henry").forward_reversion, model.curve_of("Henry").series) == (1.2, "Henry curve")
+    spikes = model.factor("North").spikes
+    assert (spikes.size, spikes.cap, spikes.rate, spikes.per_year[:2], spikes.years) == (1.4, 900, 150, (40, 30), 2)
+    assert spikes.past[0] == (date(2021, 2, 17), 2.5)
 
 
 @pytest.mark.parametrize("rolls", ["none", "ng", tuple(date(2025, 1, day) for day in range(1, 27))])

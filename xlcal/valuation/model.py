@@ -44,10 +44,10 @@ class Model(Parameters):
     """Rates, local volatilities and correlations, and the risk-neutral values that follow from them. Immutable.
 
     One date gives one number, and a list of dates an array. An expiry that is past gives NaN, and today's its intrinsic
-    value. `delivery` makes the underlying the forward for that later
-    date; without it, it is spot, or an index's prompt. `forward_reversion` is the paper's b, the rate per year at which
-    an index's contracts lose volatility with time to expiry; only spot-prompt series and their indexes use it.
-    Left out, it is the model's own, which is 0 unless a strip was calibrated.
+    value. `delivery` makes the underlying the forward for that later date; without it, it is spot, or an index's
+    prompt. `forward_reversion` is the paper's b, the rate per year at which an index's contracts lose volatility with
+    time to expiry; only spot-prompt series and their indexes use it. Left out, it is the model's own, which is 0 unless
+    a strip was calibrated.
     """
 
     def __repr__(self) -> str:
