@@ -160,22 +160,30 @@ def accuracies():
         )
 
 
-def _known(deal, prices):
-    """The states that a holder could tell from the prices so far, by Kalman's filter, as one path of the deal."""
-    market = deal._market
+def _known(market, prices):
+    """Prices (days, paths) with the states that a holder could tell from those so far, by Kalman's filter."""
     model, series = market.model, market.series
     at = [model.factors.index(name) for name in (series.level, series.name) if name]
     rates = np.array([0.0, series.rate][-len(at) :])
-    moves = np.log(prices / market.forwards) + market.variances / 2
-    states, doubt = np.zeros((len(prices), len(at))), np.zeros((len(at), len(at)))
+    moves = np.log(prices / market.forwards[:, None]) + market.variances[:, None] / 2
+    states, doubt = np.zeros((len(at), *prices.shape)), np.zeros((len(at), len(at)))
     for day, month in enumerate(market.times.months[:-1].astype(int) % 12, 1):
         decay, vols = np.exp(-rates / 365), model.vols[month, at]
         news = np.outer(vols, vols) * model.correlations[month][np.ix_(at, at)]
         doubt = doubt * np.outer(decay, decay) + news * decayed_time(rates[:, None] + rates, 1 / 365)
-        gain, expected = doubt.sum(axis=1) / doubt.sum(), decay * states[day - 1]
-        states[day], doubt = expected + gain * (moves[day] - expected.sum()), doubt - np.outer(gain, doubt.sum(axis=0))
-    states, none = states.T[..., None], np.zeros((0, len(prices), 1))
-    return Paths(0, prices[:, None], prices[:, None], moves[:, None], states, 0 * states, none, none)
+        gain, expected = doubt.sum(axis=1) / doubt.sum(), decay[:, None] * states[:, day - 1]
+        states[:, day] = expected + np.outer(gain, moves[day] - expected.sum(axis=0))
+        doubt -= np.outer(gain, doubt.sum(axis=0))
+    none = np.zeros((0, *prices.shape))
+    return Paths(0, prices, prices, moves, states, 0 * states, none, none)
+
+
+def _earnings(deal, real):
+    """The value, then what the policy earns from spot alone: on the model's own paths, and on the real one."""
+    prices = np.column_stack([Paths.draw(deal._market, 300, seed=9).prices, real])
+    moves = [move for move, _, _ in deal._policy().follow(_known(deal._market, prices))]
+    cash = sum((move.flows * deal._ladder.cash(day, prices[day])).sum(axis=0) for day, move in enumerate(moves))
+    return np.array([deal.value, cash[:-1].mean(), cash[-1]])
 
 
 def on_henry_hub(folder):
@@ -183,36 +191,23 @@ def on_henry_hub(folder):
     history = xlcal.read(folder / "gas_henry_hub_spot_futures_daily.csv", series="HH_spot").dropna()
     daily = history["HH_spot"].resample("D").ffill()
     for options in ({}, {"rate": "corrected"}, {"level": "wandering"}):
-        found = []
+        found = {"swing": [], "storage": []}
         for start in pd.date_range("2000-01-01", "2023-10-01", freq="QS"):
             model = xlcal.calibrate(history[start - pd.DateOffset(years=3) : start], **options).model()
-            prices = daily[start : start + pd.offsets.QuarterEnd()]
-            spot = prices.iloc[0]
-            terms = (
-                "HH_spot",
-                start,
-                start,
-                prices.index[-1],
-                pd.Series(spot, pd.date_range(start, periods=3, freq="MS")),
-            )
-            store = model.storage(*terms, 10, 1, 1, 5, 0.005 * spot, 0.005 * spot, end_stock=5)
-            for deal in (model.swing(*terms, spot, 1, 30), store):
-                moves = [move for move, _, _ in deal._policy().follow(_known(deal, prices.to_numpy()))]
-                cash = [move.flows[:, 0] @ deal._ladder.cash(day, prices.iloc[day]) for day, move in enumerate(moves)]
-                found.append([np.sum(cash) / spot, deal.value / spot])
-        earned, valued = np.reshape(found, (-1, 2, 2)).transpose(2, 0, 1)
-        ratios = earned.sum(axis=0) / valued.sum(axis=0)
-        errors = (earned - ratios * valued).std(axis=0) * np.sqrt(len(earned)) / valued.sum(axis=0)
-        cells = [
-            (f"{value:.2f}", f"{paid:.2f}", f"{ratio:.1f} ± {error:.1f}")
-            for value, paid, ratio, error in zip(valued.mean(axis=0), earned.mean(axis=0), ratios, errors, strict=True)
-        ]
-        yield "; ".join(f"`{name}={value}`" for name, value in options.items()) or "defaults", *cells[0], *cells[1]
+            real = daily[start : start + pd.offsets.QuarterEnd()] / daily[start]
+            terms = ("HH_spot", start, start, real.index[-1], pd.Series(1.0, real.resample("MS").first().index))
+            found["swing"].append(_earnings(model.swing(*terms, 1, 1, 30), real))
+            found["storage"].append(_earnings(model.storage(*terms, 10, 1, 1, 5, 0.005, 0.005, end_stock=5), real))
+        settings = "; ".join(f"`{name}={value}`" for name, value in options.items()) or "defaults"
+        for name, rows in found.items():
+            error = np.std(rows, axis=0, ddof=1)[-1] / np.sqrt(len(rows))
+            value, own, earned = np.mean(rows, axis=0)
+            yield f"{name}, {settings}", f"{value:.2f}", f"{own:.2f}", f"{earned:.2f} ± {error:.2f}"
 
 
 if __name__ == "__main__":
     print_table(["work", "off by", "CPU time", "times faster than the first"], speeds())
     print_table(["deal", "mean miss", "worst", "stated error", "within it", "noise in deltas"], accuracies())
     for folder in sys.argv[1:]:
-        headers = ["settings", "swing valued", "earned", "ratio", "storage valued", "earned", "ratio"]
+        headers = ["deal and settings", "valued at", "earned on the model's paths", "earned on real prices"]
         print_table(headers, on_henry_hub(Path(folder) / "data" / "clean"))

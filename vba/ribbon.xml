@@ -35,6 +35,8 @@
                     onAction="XlcalRibbon.XlcalButton"/>
             <button id="xlcalExampleTransport" tag="example_transport" label="Valuing gas transport"
                     onAction="XlcalRibbon.XlcalButton"/>
+            <button id="xlcalExampleStorage" tag="example_storage" label="Valuing swing and storage"
+                    onAction="XlcalRibbon.XlcalButton"/>
           </menu>
           <button id="xlcalSelfTest" tag="self_test" label="Self-test" size="large" imageMso="ErrorChecking"
                   onAction="XlcalRibbon.XlcalButton" screentip="Self-test"

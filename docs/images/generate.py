@@ -15,7 +15,7 @@ from PIL import Image, ImageOps
 from python_calamine import CalamineWorkbook
 
 from xlcal import samples
-from xlcal.excel.examples import calibration_examples, transport_example
+from xlcal.excel.examples import calibration_examples, storage_example, transport_example
 from xlcal.excel.examples.example_book import example_workbook
 from xlcal.options import Options
 
@@ -63,3 +63,4 @@ if __name__ == "__main__":
     draw(example_workbook(samples.gas_hubs(), Options(), lambda *_: None, results=True), sheets, here)
     draw(calibration_examples.gas_hubs(), {"formulas": ("Calibration", 2000, 490)}, here)
     draw(transport_example.build(), {"transport": ("Transport", 900, 900)}, here)
+    draw(storage_example.build(), {"deals": ("Deals", 1400, 900)}, here)

@@ -19,6 +19,7 @@ MACROS = (
     "example_prompt",
     "example_power",
     "example_transport",
+    "example_storage",
     "self_test",
     "show_help",
 )

@@ -28,6 +28,7 @@ BUTTONS = {
     "spot_with_prompt": "example_prompt",
     "power_with_load": "example_power",
     "gas_transport": "example_transport",
+    "swing_and_storage": "example_storage",
 }
 SPOT_PROMPT = {"prompt": {"STX": "STXIndex"}, "curve": "+".join(STRIP), "rolls": "month"}
 STALE = "is out of date: run python workbooks/generate.py"

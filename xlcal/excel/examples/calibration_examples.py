@@ -9,7 +9,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
 from xlcal import api, samples
-from xlcal.excel.examples import curve_sheets, transport_example
+from xlcal.excel.examples import curve_sheets, storage_example, transport_example
 from xlcal.excel.examples.example_book import SETTINGS_RANGE, example_workbook, price_cells
 from xlcal.excel.examples.spike_sheet import add_spike_sheet
 from xlcal.excel.examples.workbook_files import add_sheets, make_spill
@@ -74,6 +74,7 @@ EXAMPLES: dict[str, Callable[[], bytes]] = {
     "spot_with_prompt": spot_with_prompt,
     "power_with_load": power_with_load,
     "gas_transport": transport_example.build,
+    "swing_and_storage": storage_example.build,
 }
 
 

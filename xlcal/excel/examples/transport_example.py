@@ -3,10 +3,9 @@
 Each formula is stored with its result, so that the workbook reads without the add-in.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,16 +13,14 @@ import xlsxwriter
 
 from xlcal import samples
 from xlcal.excel.examples.example_book import example_workbook
+from xlcal.excel.examples.looks import Look, looks_of
 from xlcal.excel.examples.workbook_files import write_spill
-from xlcal.excel.live.pages import ENTRY
 from xlcal.excel.live.values import serial
 from xlcal.fit import Fit
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR
-from xlcal.report.canvas import NAVY, REMARK
+from xlcal.report.canvas import NAVY
 from xlcal.valuation import Model
-
-Look: TypeAlias = Callable[..., Any]
 
 VALUE_DATE, FIRST_MONTH = pd.Timestamp("2026-01-02"), pd.Timestamp("2026-04-01")
 RECEIPT, DELIVERY = "STX", "M3"
@@ -52,16 +49,6 @@ _RULES = {
 }
 # Rows as Excel counts them. The daily table has room for a leap year.
 _INPUT_ROW, _MONTH_ROW, _TOTAL_ROW, _DAY_ROW, _LAST_DAY_ROW = 6, 17, 29, 5, 370
-_LOOKS: dict[str, dict[str, object]] = {
-    "plain": {},
-    "title": {"bold": True, "font_size": 14, "font_color": NAVY},
-    "heading": {"bold": True, "font_size": 11, "font_color": NAVY},
-    "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": NAVY, "align": "right", "text_wrap": True},
-    "remark": {"font_color": REMARK.color},
-    "failure": {"font_color": "#C00000", "text_wrap": True},
-    "entry": {"bg_color": ENTRY.fill, "align": "right"},
-    "total": {"bold": True, "top": 1, "align": "right"},
-}
 
 
 @dataclass(frozen=True)
@@ -80,11 +67,7 @@ def build() -> bytes:
 
 
 def _draw(book: xlsxwriter.Workbook, fit: Fit) -> None:
-    @cache
-    def look(kind: str = "plain", number_format: str = "General") -> Any:
-        return book.add_format({"font_size": 10, "valign": "vcenter", "num_format": number_format} | _LOOKS[kind])
-
-    model = fit.model()
+    model, look = fit.model(), looks_of(book)
     deal, daily, days = book.add_worksheet("Transport"), book.add_worksheet("Daily"), _strip(model)
     for sheet in (deal, daily):
         sheet.hide_gridlines(2)

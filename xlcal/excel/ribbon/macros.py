@@ -6,7 +6,7 @@ from pathlib import Path
 
 from xlcal.errors import InputError
 from xlcal.excel.bridge import xw
-from xlcal.excel.examples import calibration_examples, transport_example
+from xlcal.excel.examples import calibration_examples, storage_example, transport_example
 from xlcal.excel.examples.help_book import help_workbook
 from xlcal.excel.formulas.failures import reason
 from xlcal.excel.live import dialogs
@@ -103,6 +103,7 @@ example_gas = _opener("xlcal gas hubs", calibration_examples.gas_hubs)
 example_prompt = _opener("xlcal spot with prompt", calibration_examples.spot_with_prompt)
 example_power = _opener("xlcal power with load", calibration_examples.power_with_load)
 example_transport = _opener("xlcal gas transport", transport_example.build)
+example_storage = _opener("xlcal swing and storage", storage_example.build)
 show_help = _opener("xlcal help", help_workbook)
 
 
