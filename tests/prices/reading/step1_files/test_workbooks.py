@@ -151,6 +151,12 @@ def test_merged_headings(workbook, case, corner):
         assert history.frame.iloc[0].to_dict() == dict(zip(names, [1.5, 2.5, 3.5, 4.5], strict=True))
 
 
+def test_a_row_of_units_between_the_headings():
+    upper, lower, names = HEADINGS["beside lone headers"]
+    rows = [["Date", *upper], ["", *["$/MMBtu"] * 4], ["", *lower], *([day, 1, 2, 3, 4] for day in PRICES.index[:3])]
+    assert list(read_range(rows, Options()).frame) == names
+
+
 def test_a_name_merged_down_its_rows(book):
     def change(sheet):
         sheet.write_row(0, 1, ["Price", "Volume", "Hub"])

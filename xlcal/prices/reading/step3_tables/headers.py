@@ -63,7 +63,7 @@ def _headers(
     for row, upper in higher[:2]:
         if _are_fields(upper) and not _are_fields(labels) and len(set(labels)) < len(labels):  # fields above tickers
             return list(map(Header, _spread(upper), labels))
-        if row == nearest - 1:  # a header merged down over two rows
+        if row == higher[0][0] and set(range(row, nearest)) <= set(section.headers):  # a header merged down
             if headers := _under_groups(upper, labels, dates.label(row)):
                 return headers
             labels = [label or above for label, above in zip(labels, upper, strict=True)]
