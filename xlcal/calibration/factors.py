@@ -19,7 +19,6 @@ from xlcal.estimation.residual_tests import ResidualStatistics, describe
 from xlcal.estimation.spot_prompt import Spot, separate_spot
 from xlcal.estimation.steps import Steps, run_starts
 from xlcal.estimation.wandering.fit import Wandering, fit_wandering
-from xlcal.option_values import FASTEST_RATE
 from xlcal.options import Options
 from xlcal.periods import DAYS_PER_YEAR, Granularity
 from xlcal.valuation.parameters import MAY_WANDER
@@ -105,10 +104,8 @@ class FactorFit:
     def corrected(self) -> CorrectedRate:
         if not self.choice.reverts:
             return CorrectedRate()
-        if self.wanders:  # its rate has no bias to correct, and is bounded in logs
-            value, error = self.estimate.value, self.estimate.error
-            reach = math.exp(normal_score(self.options.confidence) * error / value)
-            return CorrectedRate(value, value / reach, value * reach if value * reach < FASTEST_RATE else math.nan)
+        if free := self._wandering_freely:  # its rate has no bias to correct
+            return CorrectedRate(free.rate, *free.rate_bounds(self.options.confidence, self.options.bounds == "robust"))
         return correct_rate(self.at_estimate, self.estimate, self.options.confidence)
 
     @cached_property

@@ -74,16 +74,16 @@ class Clock:
     def _placed(self, given: pd.DatetimeIndex) -> tuple[Floats, Stamps]:
         """The years from the value date, and the local times. The sums are NumPy's, as pandas' take far longer."""
         zoned = _in_zone(given, self.start.tz)
-        local = zoned.tz_localize(None).values if zoned.tz else zoned.values
-        return (zoned.values - self.start.to_datetime64()) / _YEAR, local
+        local = (zoned.tz_localize(None) if zoned.tz else zoned).to_numpy()
+        return (_instants(zoned) - self.start.to_datetime64()) / _YEAR, local
 
     def years_to(self, days: Stamps) -> Floats:
         """The time to the start of each local day, or 0 if that is past."""
         midnights = days.astype("M8[us]")
         if zone := self.start.tz:
             first = np.ones(len(days), bool)
-            midnights = (
-                pd.DatetimeIndex(midnights).tz_localize(zone, ambiguous=first, nonexistent="shift_forward").values
+            midnights = _instants(
+                pd.DatetimeIndex(midnights).tz_localize(zone, ambiguous=first, nonexistent="shift_forward")
             )
         return np.asarray(np.maximum((midnights - self.start.to_datetime64()) / _YEAR, 0.0))
 
@@ -136,10 +136,15 @@ def moments(given: Whens, what: str) -> pd.DatetimeIndex:
         found = pd.DatetimeIndex(stamps)
     if found.empty or found.hasnans:
         raise InputError(f"The {what} is missing. Give a date, and leave no gap in a list of them.")
-    years = found.values.astype("M8[Y]").view(np.int64) + 1970
+    years = _instants(found).astype("M8[Y]").view(np.int64) + 1970
     if years.min() < _FIRST_YEAR or years.max() > _LAST_YEAR:
         raise InputError(f"The {what} must be in the years {_FIRST_YEAR} to {_LAST_YEAR}. Correct it.")
     return found if found.unit == "us" else found.as_unit("us")
+
+
+def _instants(given: pd.DatetimeIndex) -> Stamps:
+    """In UTC, if they have a zone."""
+    return (given.tz_convert(None) if given.tz else given).to_numpy()
 
 
 def _moment(item: object, what: str) -> pd.Timestamp:

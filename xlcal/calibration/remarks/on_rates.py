@@ -90,7 +90,7 @@ def _on_wandering(fit: FactorFit) -> Iterator[tuple[str, Severity, str]]:
             "Any slower reversion counts as part of the level."
         )
         yield "rate-slowest", Severity.INFO, message
-    elif fit.rate.value > fastest / 1.001 or not fit.rate.upper < _VAGUE_RATE * fit.rate.lower:
+    elif fit.rate.value > fastest / 1.001 or not fit.rate.upper < _VAGUE_RATE * max(fit.rate.lower, slowest):
         message = (
             "The part that reverts is too small or too brief to time: these prices are close to a random walk. "
             "Values hardly depend on the rate; use it only together with the volatilities."

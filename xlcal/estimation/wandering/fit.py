@@ -6,6 +6,7 @@ came out a sixth too cheap.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -24,9 +25,11 @@ from xlcal.periods import Granularity
 
 # Rate times years of history. A random walk often seems to revert at up to this, so what is slower is wandering.
 _SLOWEST = 25.0
-_VARIANCES = np.array([1e-6, 1e3])  # the least and the most, as multiples of that of the moves
+# The least and the most, as multiples of the variance of the moves. Below them rounding would steer the search.
+_LEVEL_VARIANCES, _SHORT_VARIANCES = np.array([[1e-6, 1e3], [1e-4, 1e3]])
 _SHAPES = (slice(0, 2), slice(0, 4), slice(0, 6), slice(6, 17))  # one to three harmonics, or a step each month
 _SHAPE_P = 0.01
+_Scale = Callable[[float], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,22 +99,38 @@ class Wandering:
             return np.asarray(np.sqrt(np.maximum((variance + shift) * reach - shift, 0)))
 
         lowest, guess = wald(self.errors(robust))[:, 0]
-        highest = self._highest_level_vol(guess, z * math.sqrt(self._unevenness * self._tails(robust)))
+        profiled = self._profiled(1, math.sqrt, lambda vol: vol * vol, guess - self.level_vol, z, robust)
+        highest = guess if math.isnan(profiled) else math.sqrt(profiled)
         bounds = wald(self.errors(robust, max(1.0, (highest**2 - variance[0]) / (guess**2 - variance[0]))))
         bounds[:, 0] = lowest, highest
         return Bounded(np.sqrt(variance), bounds[0], bounds[1], np.append(len(self.steps), self.factor.counts))
 
-    def _highest_level_vol(self, guess: float, z: float) -> float:
-        """From the profile likelihood. Wald's is too low just when slow reversion has taken the level's share."""
-        point, (low, high) = self.flat.point.copy(), self.limits.copy()
+    def rate_bounds(self, confidence: float, robust: bool) -> tuple[float, float]:
+        """0 and NaN where the likelihood has not fallen far enough by the end of the search."""
+        z = normal_score(confidence)
+        reach = min(z * float(self.errors(robust)[0]), 2.0)
+        lower, upper = (self._profiled(0, math.log, math.exp, side * reach, z, robust) for side in (-1, 1))
+        return 0.0 if math.isnan(lower) else lower, upper
+
+    def _profiled(self, at: int, scale: _Scale, back: _Scale, reach: float, z: float, robust: bool) -> float:
+        """Where the first fit's profile likelihood falls by z²/2 along one parameter, from a guess of how far that is.
+
+        Wald's bounds miss on the side where slow reversion and the level trade places, which is where the risk is.
+        """
+        point, (low, high) = self.flat.point, self.limits.copy()
+        centre, ends = scale(point[at]), (scale(low[at] / 10), scale(high[at]))
+        z *= math.sqrt(self._unevenness * self._tails(robust))
         for _ in range(6):
-            low[1] = high[1] = guess**2
+            tried = min(max(centre + reach, ends[0]), ends[1])
+            low[at] = high[at] = back(tried)
             trial = _climb(self.flat.chain, point, low, high, 1e-2)
             distance = math.sqrt(2 * max(self.flat.log_likelihood - trial.log_likelihood, 1e-9))
-            point, guess = trial.point, self.level_vol + (guess - self.level_vol) * min(z / distance, 3)
-            if abs(distance / z - 1) < 0.05:
+            if tried in ends and distance < z:
+                return math.nan
+            point, reach = trial.point, (tried - centre) * min(z / distance, 3)
+            if abs(distance / z - 1) < 0.1:
                 break
-        return guess
+        return back(min(max(centre + reach, ends[0]), ends[1]))
 
     @property
     def _unevenness(self) -> float:
@@ -128,7 +147,7 @@ def fit_wandering(steps: Steps, granularity: Granularity, thin: Bools, rate: flo
     fastest = fastest_rate(steps) * 3 / 7  # a step then keeps a twentieth of a shock
     rates = (rate, rate) if rate else (min(_SLOWEST / steps.years, fastest / 10), fastest)
     usual = float(moves @ moves) / steps.years
-    low, high = limits = np.column_stack([rates, usual * _VARIANCES, usual * _VARIANCES])
+    low, high = limits = np.column_stack([rates, usual * _LEVEL_VARIANCES, usual * _SHORT_VARIANCES])
 
     one_bucket, columns = np.zeros(len(steps), np.int64), moves[None]
     chain = Chain.of(steps, one_bucket, columns)

@@ -92,15 +92,16 @@ class Split:
         """The gradient in the logs of the parameters: each shock's expected square against its variance."""
         backward = dpttrf(self._diagonal[::-1], self._beside[::-1])[0][::-1]
         variance = 1 / (self._pivots + backward - self._diagonal)
-        before, after, both, decay = variance[:-1], variance[1:], -self._below * variance[1:], self._decay
+        before, both, decay = variance[:-1], -self._below * variance[1:], self._decay
         short = np.square(self._short_shocks).sum(axis=0) + variance
         short[1:] += decay * (decay * before - 2 * both)
         short = short * self._short - 1
-        level = (np.square(self._level_shocks).sum(axis=0) + before + after - 2 * both) * self._level - self.chain.kept
+        # Scaling all variances has a known slope. The level's share of it, taken directly, would be lost in rounding.
+        level = self.squares - self.count - short.sum()
         lagged = (self._short_shocks[:, 1:] * self._paths[:, :-1]).sum(axis=0) + both - decay * before
         noise_slope, decay_slope = self._slopes
         rate = short @ noise_slope + 2 * (lagged * self._short[1:]) @ decay_slope
-        return np.append([rate / 2, level.sum() / 2], np.bincount(self._bucket, short / 2, len(self.point) - 2))
+        return np.append([rate / 2, level / 2], np.bincount(self._bucket, short / 2, len(self.point) - 2))
 
     @cached_property
     def information(self) -> Floats:
