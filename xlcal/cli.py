@@ -21,10 +21,10 @@ from xlcal.notes import Note
 from xlcal.options import DEFINITIONS, Options
 from xlcal.prices.reading import read_files, read_frame
 from xlcal.report import backtest as backtest_report
-from xlcal.report import text
-from xlcal.report.console import Console
 from xlcal.report.tables import price_table
 from xlcal.report.wording import account_of_reading
+from xlcal.report.writers import text
+from xlcal.report.writers.console import Console
 from xlcal.version import __version__
 
 _QUIET_SECONDS = 1.0  # between lines of progress, and before the first
@@ -177,7 +177,7 @@ def _backtest(given: argparse.Namespace, console: Console) -> None:
     options = _options(given)
     found = backtest(read_files(given.files, options), options, _progress(console))
     if given.out:
-        from xlcal.report.workbook import report_bytes
+        from xlcal.report.writers.workbook import report_bytes
 
         write_whole(given.out, report_bytes(backtest_report.lay_out(found, datetime.now())))
     console.tell(*[f"Wrote {given.out}"] * bool(given.out), text.notes_text(found.notes))

@@ -12,11 +12,12 @@ from xlcal.errors import InputError, suggestion
 from xlcal.files import PathLike, check_report_destination, write_whole
 from xlcal.notes import Note
 from xlcal.options import Options
-from xlcal.report import check, curve, diagnostics, spikes, tables, text
+from xlcal.report import check, curve, diagnostics, spikes, tables
 from xlcal.report.layout import lay_out
-from xlcal.report.record import record
 from xlcal.report.sheet import Cell, Report
 from xlcal.report.table import Table
+from xlcal.report.writers import text
+from xlcal.report.writers.record import record
 from xlcal.valuation import Model
 
 _TABLES: dict[str, Callable[[Calibration], Table]] = {
@@ -123,7 +124,7 @@ class Fit:
 
     def to_excel(self, path: PathLike) -> None:
         """Write the report workbook, whole or not at all."""
-        from xlcal.report.workbook import report_bytes  # XlsxWriter would slow the first formula
+        from xlcal.report.writers.workbook import report_bytes  # XlsxWriter would slow the first formula
 
         check_report_destination(path, self._inputs)
         report = self.lay_out()

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 import xlcal
 from benchmarks import histories
 from tests.fits import noted
-from xlcal.report.workbook import report_bytes
+from xlcal.report.writers.workbook import report_bytes
 
 DAYS = histories.TRADING_DAYS[:300]
 PRICES = histories.prices(times=DAYS, count=2)

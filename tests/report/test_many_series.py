@@ -6,7 +6,8 @@ import pytest
 import xlcal
 from benchmarks import histories
 from xlcal.calibration import result
-from xlcal.report import layout, text
+from xlcal.report import layout
+from xlcal.report.writers import text
 
 PRICES = histories.prices(times=histories.TRADING_DAYS[:130], count=60, correlation=0.5)
 

@@ -1,1 +1,1 @@
-"""Tables, their layout on sheets, and the .xlsx writer."""
+"""Tables, and their layout on sheets."""

@@ -5,12 +5,12 @@ from dataclasses import replace
 from datetime import datetime
 
 from xlcal.calibration.backtest import AHEAD, BAND, TAIL, Backtest, Score
-from xlcal.report import text
 from xlcal.report.canvas import PROSE, REMARK, Canvas, fitting_widths
 from xlcal.report.charts import CHART_ROWS, COLORS
 from xlcal.report.sheet import REPORT_FORMAT, Area, Chart, Line, Report
 from xlcal.report.table import COUNT, RATE, TEXT, Column, Format, Table
 from xlcal.report.wording import grouped
+from xlcal.report.writers import text
 from xlcal.version import __version__
 
 NAME = "xlcal_backtest_table"

@@ -21,7 +21,7 @@ from xlcal.excel.live.writer import after_writing, drawn_on
 from xlcal.fit import Fit
 from xlcal.options import Options
 from xlcal.report.sheet import Area, Block, Report, Sheet
-from xlcal.report.workbook import add_report
+from xlcal.report.writers.workbook import add_report
 
 MADE = datetime(2026, 1, 1)  # fixed, so that the files change only when their content does
 SETTINGS_RANGE = reference(marks.PREFIX + settings.TITLE, settings.OPTION_CELLS)

@@ -9,7 +9,7 @@ import xlsxwriter
 
 from xlcal.excel.live.values import serial
 from xlcal.report.sheet import Area, Report, Sheet
-from xlcal.report.workbook import add_report
+from xlcal.report.writers.workbook import add_report
 
 # Excel recalculates a file from an older engine as it opens it, which without the add-in would give #NAME?.
 _CALCULATION_ENGINE = 191_029

@@ -18,7 +18,7 @@ from xlcal.excel.live.settings import go_to_settings
 from xlcal.excel.live.workbook_kinds import fit_for_sheets
 from xlcal.excel.ribbon.self_test import run_self_test
 from xlcal.files import write_whole
-from xlcal.report.workbook import report_bytes
+from xlcal.report.writers.workbook import report_bytes
 
 Remarks = Sequence[str]
 

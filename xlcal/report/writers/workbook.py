@@ -12,8 +12,8 @@ from typing import Any
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_range_abs
 
-from xlcal.report.bulk import Bulk, Stretch, completed
 from xlcal.report.sheet import REPORT_FORMAT, SHADES, STROKES, Area, Cell, Chart, Line, Report, Sheet, Style
+from xlcal.report.writers.bulk import Bulk, Stretch, completed
 
 _WIDEST_PAGE = 300  # characters; a wider sheet would print too small to read on one page
 _MANY_CELLS = 10_000  # of a sheet whose bulk is worth holding back from XlsxWriter

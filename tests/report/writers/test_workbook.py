@@ -12,9 +12,10 @@ import pytest
 
 import xlcal
 from benchmarks import histories
-from xlcal.report import curve, spikes, workbook
+from xlcal.report import curve, spikes
 from xlcal.report.layout import NAMES
 from xlcal.report.sheet import REPORT_FORMAT
+from xlcal.report.writers import workbook
 
 PRICES = histories.prices(times=histories.TRADING_DAYS[:750], count=3, correlation=0.5)
 

@@ -4,7 +4,7 @@ import pytest
 
 from xlcal.notes import Note, Severity
 from xlcal.report.table import Column, Table
-from xlcal.report.text import as_csv, notes_text
+from xlcal.report.writers.text import as_csv, notes_text
 
 
 def through_csv(text):

@@ -1,0 +1,1 @@
+"""Tables and laid-out sheets as a workbook, JSON or text."""
