@@ -9,7 +9,7 @@ import pytest
 import xlcal
 from benchmarks.spikes import history
 from tests.fits import noted
-from tests.report.test_workbook import named, written
+from tests.report.writers.test_workbook import named, written
 from xlcal.valuation import Model
 
 MADE, CALM = history(0, years=5), history(1, per_year=0, years=5)

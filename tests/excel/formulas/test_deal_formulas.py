@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.excel.formula_calls import FormulaError, Reference
-from tests.excel.formulas.test_valuation_formulas import CURVES, FORWARDS, MODEL, NOW, same, serials, value
+from tests.excel.formulas.test_valuation_formulas import CURVES, FORWARDS, MODEL, NOW, labelled, same, serials, value
 from tests.valuation.markets import TODAY
 
 DATES = ("2025-01-01", "2025-02-10")
@@ -22,8 +22,7 @@ def on_sheet(*rows):
 
 def test_a_swing_takes_its_terms_as_a_text_or_a_range():
     deal = MODEL.swing("Gas", TODAY, *DATES, FORWARDS, 6.5, 10, 200, taken=30, interest=0.04)
-    summary = [[name.capitalize(), getattr(deal, name)] for name in ("value", "intrinsic", "extrinsic", "error")]
-    assert formula("SWING", 6.5, "daily_max=10; Total max = 200; taken=30; interest=4%") == same(summary)
+    assert formula("SWING", 6.5, "daily_max=10; Total max = 200; taken=30; interest=4%") == same(labelled(deal))
     terms = [["Term", "Value"], ["Daily max", 10.0], [None, None], ["total_max", 200.0], ["Total min", None]]
     assert formula("SWING", 6.5, on_sheet(*terms, ["taken", 30.0], ["interest", 0.04]), "extrinsic") == deal.extrinsic
 

@@ -50,6 +50,7 @@ IN_CELLS = {
     "XLCAL_OUTLIERS": table("outliers", outliers=0.02),
     "XLCAL_SPIKES": table("spikes", spikes="separate"),
     "XLCAL_SPIKELIST": table("spike_list", spikes="separate"),
+    "XLCAL_CHECK": table("check", level="wandering"),
     "XLCAL_CURVE": (_STRIP, lambda: _CURVE.table("curve").cells()),
     "XLCAL_CURVEFIT": (_STRIP, lambda: _CURVE.table("curve_fit").cells()),
     "XLCAL_PRICES": ("Prices!A:C", lambda: [["Date", "North", "South"], *ROWS[1:]]),
@@ -76,7 +77,7 @@ def vols_in(rows):
 
 
 def test_no_formula_goes_without_a_check_in_cells():
-    assert {*IN_CELLS, *test_valuation_formulas.IN_CELLS} == set(all_formulas())
+    assert {*IN_CELLS, *test_valuation_formulas.IN_CELLS, "XLCAL_BACKTEST"} == set(all_formulas())
 
 
 @pytest.mark.parametrize("name", IN_CELLS)
@@ -87,6 +88,14 @@ def test_a_formula_gives_what_python_gives(book, name):
     *got, below = book.enter(f"{name}!A1:{get_column_letter(len(wanted[0]))}{len(wanted) + 1}", f"={name}({arguments})")
     assert got == [[pytest.approx(c, rel=1e-9) if isinstance(c, float) else c for c in row] for row in wanted]
     assert set(below) == {"#N/A"} or len(wanted) == 1
+
+
+def test_a_backtest_in_cells_gives_pythons_figures_and_verdict(book):
+    wanted = xlcal.backtest(frame_of(ROWS), series="North")
+    titles, *rows = book.enter("Desk!A101:P150", '=XLCAL_BACKTEST(Prices!A:C, "series=North")')
+    paid = [row[titles.index("Paid over value")] for row in rows[: len(wanted)]]
+    assert paid == ["" if np.isnan(one) else pytest.approx(one, rel=1e-9) for one in wanted.paid_over_value]
+    assert rows[len(wanted)][0] == wanted.attrs["verdict"]
 
 
 def test_henry_hub_in_a_cell_gives_the_command_lines_numbers(office, reference, tmp_path):

@@ -33,6 +33,10 @@ def summary(paths, seed, shares):
     return columns(serials(DATES), *figures[0], *figures[1])
 
 
+def labelled(deal):
+    return [[name.capitalize(), getattr(deal, name)] for name in ("value", "intrinsic", "extrinsic", "error")]
+
+
 CURVES = [["Month", *FORWARDS], *columns(serials(FORWARDS.index), FORWARDS)]
 NOW, EXPIRIES = serials([TODAY])[0][0], serials(DATES)
 SHEETS = {"Deal": [[NOW], *EXPIRIES], "Model": BLOCK, "Curves": CURVES}
@@ -80,6 +84,14 @@ IN_CELLS = {
             ["Date", "Gas mean", "Gas error", "Gas 97.5%", "Spot mean", "Spot error", "Spot 97.5%"],
             *summary(500, 3, [0.975]),
         ],
+    ),
+    "XLCAL_SWING": (
+        f'"Gas", A1, A2, "2025-03-10", {_CURVES}, 6.5, "daily_max=10; total_max=200"',
+        lambda: labelled(MODEL.swing("Gas", TODAY, DATES[0], "2025-03-10", FORWARDS, 6.5, 10, 200)),
+    ),
+    "XLCAL_STORAGE": (
+        f'"Spot", A1, A2, "2025-03-10", {_CURVES}, "capacity=100", {{0,8,10;100,3,10}}',
+        lambda: labelled(MODEL.storage("Spot", TODAY, DATES[0], "2025-03-10", FORWARDS, 100, {0: 8, 100: 3}, 10)),
     ),
 }
 
