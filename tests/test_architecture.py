@@ -69,7 +69,8 @@ def test_estimation_needs_only_numpy_and_scipy_and_only_excel_knows_xlwings():
     assert {part for part, library in outside if library == "xlwings"} == {"excel"}
 
 
-def test_a_calibration_loads_no_slow_library():
-    code = "import sys, xlcal, xlcal.samples; xlcal.calibrate(xlcal.samples.gas_hubs()).to_dict(); print(*sys.modules)"
+@pytest.mark.parametrize(("result", "spared"), [("to_dict()", []), ("vols", ["scipy.linalg"])])
+def test_a_calibration_loads_no_slow_library(result, spared):
+    code = f"import sys, xlcal, xlcal.samples; xlcal.calibrate(xlcal.samples.gas_hubs()).{result}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"scipy.stats", "scipy.optimize", "xlsxwriter", "holidays", "xlwings"} & set(loaded)
+    assert not {"scipy.stats", "scipy.optimize", "xlsxwriter", "holidays", "xlwings", *spared} & set(loaded)

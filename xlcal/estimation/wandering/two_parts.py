@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg.lapack import dpttrf, dpttrs, dtbtrs
+import scipy  # which loads scipy.linalg on first use, so that the paper's fit does not wait for it
 
 from xlcal.arrays import Bools, Floats, Ints
 from xlcal.estimation.steps import TICKS_PER_YEAR, Steps
@@ -53,7 +53,7 @@ class Split:
         self._diagonal = self._short + self._ahead
         self._diagonal[1:] += self._level
         self._beside = -decay * self._short[1:] - self._level
-        self._pivots, self._below, _ = dpttrf(self._diagonal, self._beside)
+        self._pivots, self._below, _ = scipy.linalg.lapack.dpttrf(self._diagonal, self._beside)
 
         columns = chain.columns
         paths = self._solve(_differences_transposed(columns * self._level))
@@ -90,7 +90,7 @@ class Split:
     @cached_property
     def score(self) -> Floats:
         """The gradient in the logs of the parameters: each shock's expected square against its variance."""
-        backward = dpttrf(self._diagonal[::-1], self._beside[::-1])[0][::-1]
+        backward = scipy.linalg.lapack.dpttrf(self._diagonal[::-1], self._beside[::-1])[0][::-1]
         variance = 1 / (self._pivots + backward - self._diagonal)
         before, both, decay = variance[:-1], -self._below * variance[1:], self._decay
         short = np.square(self._short_shocks).sum(axis=0) + variance
@@ -109,7 +109,7 @@ class Split:
         shocks, level, (noise_slope, decay_slope) = self._short_shocks[0], self._level_shocks[0], self._slopes
         pulled = np.concatenate([decay_slope * (shocks * self._short)[1:], [0.0]])
         recursion = np.vstack([np.ones(len(pulled)), np.concatenate([-self._decay, [0.0]])])
-        by_rate = noise_slope * shocks + dtbtrs(recursion, pulled, "L", "T", "U")[0] / self._short
+        by_rate = noise_slope * shocks + scipy.linalg.lapack.dtbtrs(recursion, pulled, "L", "T", "U")[0] / self._short
         by_rate[1:] += decay_slope * self._paths[0, :-1]
 
         # For each parameter, the shocks by which a change in it would move the fitted parts.
@@ -142,7 +142,7 @@ class Split:
         return np.concatenate([[-1.0], noise]), -exponent * self._decay
 
     def _solve(self, rows: Floats) -> Floats:
-        return np.asarray(dpttrs(self._pivots, self._below, rows.T)[0].T)
+        return np.asarray(scipy.linalg.lapack.dpttrs(self._pivots, self._below, rows.T)[0].T)
 
 
 def _differences_transposed(links: Floats) -> Floats:
