@@ -41,7 +41,7 @@ def recovery():
 def real_markets(folder):
     """Each one's name, its prices from 1997, its spot, and the options for its strip."""
     for name, (file, prefix, spot) in MARKETS.items():
-        prices = pd.read_csv(Path(folder) / file, index_col=0, parse_dates=True).loc["1997":]
+        prices = pd.read_csv(Path(folder) / "data" / "clean" / file, index_col=0, parse_dates=True).loc["1997":]
         curve = option_for(prices.filter(like=f"{prefix}_C"))
         yield name, prices, spot, {"curve": curve, "rolls": prefix, "nonpositive": "drop", "series": f"{prefix}_C1"}
 

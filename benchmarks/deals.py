@@ -186,23 +186,42 @@ def _earnings(deal, real):
     return np.array([deal.value, cash[:-1].mean(), cash[-1]])
 
 
+def _reversion(market, real, days=10):
+    """Sums for the slope of what came on the reversion that was expected: on the model's paths, and the real one."""
+    known = _known(market, np.column_stack([Paths.draw(market, 300, seed=9).prices, real]))
+    expected = known.states[-1, :-days] * np.expm1(-market.series.rate * days / 365)
+    came = np.log(known.prices[days:] / known.prices[:-days])
+    sums = np.array([expected * came, expected**2]).sum(axis=1)
+    return np.column_stack([sums[:, :-1].sum(axis=1), sums[:, -1]])
+
+
+def _slopes(quarters):
+    crossed, squared = np.moveaxis(quarters, 1, 0)
+    slopes = crossed.sum(axis=0) / squared.sum(axis=0)
+    errors = np.linalg.norm(crossed - slopes * squared, axis=0) / squared.sum(axis=0)
+    return f"{slopes[0]:.2f}", f"{slopes[1]:.2f} ± {errors[1]:.2f}"
+
+
 def on_henry_hub(folder):
     """Each quarter, calibrate on three years, value two deals on a flat curve, and run their policies on what came."""
     history = xlcal.read(folder / "gas_henry_hub_spot_futures_daily.csv", series="HH_spot").dropna()
     daily = history["HH_spot"].resample("D").ffill()
     for options in ({}, {"rate": "corrected"}, {"level": "wandering"}):
-        found = {"swing": [], "storage": []}
+        found, reversion = {"swing": [], "storage": []}, []
         for start in pd.date_range("2000-01-01", "2023-10-01", freq="QS"):
             model = xlcal.calibrate(history[start - pd.DateOffset(years=3) : start], **options).model()
             real = daily[start : start + pd.offsets.QuarterEnd()] / daily[start]
             terms = ("HH_spot", start, start, real.index[-1], pd.Series(1.0, real.resample("MS").first().index))
-            found["swing"].append(_earnings(model.swing(*terms, 1, 1, 30), real))
+            swing = model.swing(*terms, 1, 1, 30)
+            reversion.append(_reversion(swing._market, real))
+            found["swing"].append(_earnings(swing, real))
             found["storage"].append(_earnings(model.storage(*terms, 10, 1, 1, 5, 0.005, 0.005, end_stock=5), real))
         settings = "; ".join(f"`{name}={value}`" for name, value in options.items()) or "defaults"
         for name, rows in found.items():
             error = np.std(rows, axis=0, ddof=1)[-1] / np.sqrt(len(rows))
             value, own, earned = np.mean(rows, axis=0)
             yield f"{name}, {settings}", f"{value:.2f}", f"{own:.2f}", f"{earned:.2f} ± {error:.2f}"
+        yield f"reversion, {settings}", "1", *_slopes(np.array(reversion))
 
 
 if __name__ == "__main__":
