@@ -56,7 +56,7 @@ def _framed(path: Path, width: int, height: int) -> Image.Image:
 if __name__ == "__main__":
     here = Path(__file__).parent
     sheets = {
-        "summary": ("xlcal Summary", 1000, 1000),
+        "summary": ("xlcal Summary", 1000, 1100),
         "charts": ("xlcal Charts", 1400, 700),
         "settings": ("xlcal Settings", 1100, 570),
     }
