@@ -69,8 +69,13 @@ def test_estimation_needs_only_numpy_and_scipy_and_only_excel_knows_xlwings():
     assert {part for part, library in outside if library == "xlwings"} == {"excel"}
 
 
-@pytest.mark.parametrize(("result", "spared"), [("to_dict()", []), ("vols", ["scipy.linalg"])])
-def test_a_calibration_loads_no_slow_library(result, spared):
-    code = f"import sys, xlcal, xlcal.samples; xlcal.calibrate(xlcal.samples.gas_hubs()).{result}; print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
-    assert not {"scipy.stats", "scipy.optimize", "xlsxwriter", "holidays", "xlwings", *spared} & set(loaded)
+def loaded_by(code):
+    command = [sys.executable, "-c", f"import sys; {code}; print(*sys.modules)"]
+    return set(subprocess.run(command, capture_output=True, text=True, check=True).stdout.split())
+
+
+def test_a_calibration_loads_no_slow_library():
+    fit = "import xlcal, xlcal.samples; xlcal.calibrate(xlcal.samples.gas_hubs())"
+    assert not {"scipy.stats", "scipy.optimize", "xlsxwriter", "holidays", "xlwings"} & loaded_by(f"{fit}.to_dict()")
+    # Older SciPy loads it with its special functions.
+    assert "scipy.linalg" not in loaded_by(f"{fit}.vols") - loaded_by("import scipy.special")

@@ -157,6 +157,17 @@ def test_a_wandering_level_and_a_trading_clock_take_spikes():
     assert steps.lengths / steps.lengths[0] == pytest.approx([1, len(base) - len(steps)])
 
 
+def test_a_step_across_a_spike_goes_if_a_roll_is_inside_it():
+    base = history(8, per_year=0, years=3, freq="B").base
+    months = base.index.to_period("M")
+    spiked = np.exp(base + 2 * (base.index == base.index[months == months[300]][0])).rename("A")
+    fit = xlcal.calibrate(spiked, spikes="separate", rolls="month")
+    steps = fit._calibration.factors[0].steps
+    assert len(steps) == len(base) - 1 - fit._calibration.left_out["A"].spikes.spiking.sum() - (months.nunique() - 1)
+    assert len(fit.spike_list) == 1
+    assert len(steps.lengths) == 2  # a day and a weekend
+
+
 def test_the_model_check_counts_spikes_in_model_and_history():
     check = xlcal.calibrate(prices(), spikes="separate", level="flat").check.set_index("days")
     assert check.loc[[7, 30, 91], "model"].tolist() == pytest.approx(check.loc[[7, 30, 91], "history"], rel=0.15)

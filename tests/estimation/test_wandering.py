@@ -12,7 +12,7 @@ from statsmodels.tsa.statespace.structural import UnobservedComponents
 
 import xlcal
 from benchmarks import histories, wandering
-from tests.fits import GAS, noted, real
+from tests.fits import ERCOT_2021, GAS, noted, real
 from xlcal.calibration.inputs.timeline import Timeline
 from xlcal.estimation.steps import TICKS_PER_YEAR
 from xlcal.estimation.wandering.two_parts import Chain, Split
@@ -109,6 +109,13 @@ def test_hourly_normal_prices_are_recovered():
     rates = xlcal.calibrate(prices, level="wandering", model="normal").rates.iloc[0]
     assert rates.lower < 700 < rates.upper < 1.3 * rates.lower
     assert rates.level_vol_lower < 200 < rates.level_vol_upper < 300
+
+
+def test_a_search_steps_back_from_a_trial_that_rounding_spoils(reference):
+    prices = xlcal.read(reference / "data" / "clean" / ERCOT_2021, series="HB_WEST,HB_HOUSTON,HB_SOUTH")
+    with warnings.catch_warnings(action="error"):
+        stability = xlcal.calibrate(prices, model="normal", level="wandering", rate=0.5).stability
+    assert (stability.filter(like="vol") > 0).all(axis=None)
 
 
 @settings(max_examples=25)

@@ -53,7 +53,7 @@ def fit_factors(
         left = LeftOut(len(prepared.series[choice.name].rows) - len(rows), spikes=spikes.get(choice.name))
         fit = _on_rows(choice, rows, prepared, options, left.spikes)
         if options.rolls != "none" and (choice.kind in (SPOT_PROMPT, INDEX) or choice.strip or not any_prompt):
-            rolled = _rolled(rows, prepared.timeline, options)
+            rolled = _rolled(rows[~left.spikes.spiking] if left.spikes else rows, prepared.timeline, options)
             fit, left = fit.keeping(~rolled), replace(left, rolls=fit.steps[rolled])
         if options.outliers:
             # The paper's rate picks the outliers, so that the corrected rate is the same whether or not it is in use.

@@ -87,7 +87,7 @@ def _quotes(deal: Deal, series: SeriesModel, black_vols: ArrayLike) -> Floats:
     quotes = read_numbers(np.asarray(black_vols, dtype=object).ravel()[deal.live], "quoted volatility")
     highest = np.inf if series.kind == "normal" else _HIGHEST_BLACK_VOL
     for at in np.flatnonzero((quotes <= 0) | (quotes >= highest)):
-        unit = "in price units" if series.kind == "normal" else "as a share: 0.45 for 45%"
+        unit = "in price units" if series.kind == "normal" else f"as a share under {highest:g}: 0.45 for 45%"
         raise InputError(f"The quote for {deal.expiry.shown(at)} is {quotes[at]:g}. Give a volatility above 0, {unit}.")
     return quotes
 

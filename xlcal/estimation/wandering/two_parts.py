@@ -53,7 +53,10 @@ class Split:
         self._diagonal = self._short + self._ahead
         self._diagonal[1:] += self._level
         self._beside = -decay * self._short[1:] - self._level
-        self._pivots, self._below, _ = scipy.linalg.lapack.dpttrf(self._diagonal, self._beside)
+        self._pivots, self._below, failed = scipy.linalg.lapack.dpttrf(self._diagonal, self._beside)
+        if failed:  # a search's wild trial, where one part is lost in the other's rounding
+            self.log_likelihood = -np.inf
+            return
 
         columns = chain.columns
         paths = self._solve(_differences_transposed(columns * self._level))
