@@ -42,7 +42,7 @@ def report(series=("A", "B"), level=0.5, extra=False):
         names={"xlcal_vol": Area(1, 0, 4, right)},
     )
     stats = Sheet("Stats", [Block(0, 0, [["n", level]])], names={"xlcal_stats": Area(0, 0, 0, 1)})
-    removed = [Sheet("Removed", [Block(0, 0, [["Step", 7.0], ["Step", 8.0]])])] if extra else []
+    removed = [Sheet("Removed", [Block(0, 0, [["Step", 7.0], ["Step", 8.0]])], freeze=(1, 1))] if extra else []
     return Report((vol, stats, *removed), [["level", level], [None, "x" * 700, 1 / 3]])
 
 

@@ -144,10 +144,11 @@ class Windows:
         window.DisplayGridlines = False
         if (rows, columns) != ((0, 0) if is_new else (window.SplitRow, window.SplitColumn)):
             if not is_new:
-                window.FreezePanes = False
+                window.FreezePanes = window.Split = False
                 window.ScrollRow = window.ScrollColumn = 1
-            window.SplitRow, window.SplitColumn = rows, columns
-            window.FreezePanes = bool(rows or columns)
+            if rows or columns:
+                window.SplitRow, window.SplitColumn = rows, columns
+                window.FreezePanes = True
 
     def remove_drop_down(self, cell: xw.Range) -> None:
         cell.api.Validation.Delete()
