@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+import venv
 from pathlib import Path
 
 
@@ -14,11 +15,9 @@ class Installation:
         self.home, self.prefix = home, home / "xlcal env"
         self.python, self.site = self.prefix / "Scripts" / "python.exe", self.prefix / "Lib" / "site-packages"
         self.addin = home / "Microsoft" / "Excel" / "XLSTART" / "xlcal.xlam"
-        self.site.mkdir(parents=True)
-        self.python.parent.mkdir()
-        for file in (Path(sys.executable), *Path(sys.prefix).glob("*.dll")):
-            shutil.copy(file, self.prefix if file.name.startswith("xlwings") else self.python.parent)
-        (self.prefix / "pyvenv.cfg").write_text(f"home = {sys.prefix}\ninclude-system-site-packages = true\n")
+        venv.create(self.prefix, system_site_packages=True)
+        for dll in Path(sys.prefix).glob("xlwings*.dll"):
+            shutil.copy(dll, self.prefix)
 
     def run(self, *arguments, status=0, folder=None):
         """All that this Python prints."""
