@@ -3,8 +3,10 @@
 On Windows, conda keeps the DLLs that NumPy and SciPy need in folders that only activation puts on PATH.
 """
 
+import ctypes
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 _FOLDERS = ("Library/mingw-w64/bin", "Library/usr/bin", "Library/bin")
@@ -22,3 +24,6 @@ if sys.platform == "win32":
     for _folder in reversed(missing_folders([Path(sys.prefix), Path(sys.base_prefix)], os.environ.get("PATH", ""))):
         os.environ["PATH"] = f"{_folder}{os.pathsep}{os.environ.get('PATH', '')}"  # where one DLL looks for another
         os.add_dll_directory(str(_folder))  # where an import looks
+        # MKL reaches this through a forwarding DLL. A loader that looks on the PATH it began with would crash Python.
+        with suppress(OSError):
+            ctypes.CDLL(str(_folder / "libomp.dll"))

@@ -13,6 +13,7 @@ import type_library
 HERE = Path(__file__).resolve().parent
 CHECKOUT = HERE.parents[1]
 PYTHON = "3.11"
+OPENMP = "llvm-openmp"  # what conda's NumPy calls through MKL
 REFERENCE = "vba-reference==1.0.1"  # has the members of Excel's types
 ONLY_ON_WINDOWS = ("pywin32", "colorama")  # pip on Linux overlooks them
 PLACED_BY_PIP = ("pywin32", "xlwings")  # they have files outside site-packages
@@ -47,7 +48,7 @@ def start_wine():
 def add_python(folder, home):
     """With Microsoft's C library: Wine's lacks the complex functions that NumPy calls."""
     source = ("--root-prefix", folder / "conda", "--platform", "win-64", "--override-channels", "-c", "conda-forge")
-    run("micromamba", "create", "--yes", "--prefix", home, *source, f"python={PYTHON}")
+    run("micromamba", "create", "--yes", "--prefix", home, *source, f"python={PYTHON}", OPENMP)
     # Pure-Python packages are laid out as for Linux, and Windows cannot tell lib from Lib.
     for linuxs in ("lib", "bin"):
         shutil.rmtree(home / linuxs, ignore_errors=True)

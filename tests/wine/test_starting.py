@@ -137,3 +137,9 @@ def test_a_conda_environment_that_was_not_activated(installed, start_excel, at_e
         assert answers(start_excel())
     finally:
         mark.rmdir()
+
+
+def test_condas_openmp_answers_by_the_name_that_mkl_calls(installed, monkeypatch):
+    monkeypatch.setenv("PATH", r"C:\windows\system32")  # importing xlcal has put conda's folders on ours
+    call = "import ctypes; print(ctypes.CDLL('libiomp5md.dll').omp_get_num_threads())"
+    assert installed.run("-c", f"import xlcal; {call}").strip() == "1"
