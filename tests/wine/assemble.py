@@ -23,10 +23,8 @@ COMPILER = "x86_64-w64-mingw32-gcc"
 def run(*command):
     """Quiet, unless it fails."""
     done = subprocess.run(command, stdin=subprocess.DEVNULL, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
-    said = done.stdout.decode(errors="replace")
     if done.returncode:
-        sys.exit(f"{said}\nFailed: {' '.join(map(str, command))}")
-    return said
+        sys.exit(f"{done.stdout.decode(errors='replace')}\nFailed: {' '.join(map(str, command))}")
 
 
 def pip(*arguments):
